@@ -1,0 +1,24 @@
+using CvInterop.Numerics;
+
+namespace CvInterop.ControlVariates;
+
+/// <summary>
+/// Functions psi of the draw, each of which gives a control variate L psi = laplacian(psi) + score . grad(psi) with
+/// mean zero. Every matrix here has a column for each draw of a block.
+/// </summary>
+internal abstract class BasisFunctions
+{
+    public abstract int Count { get; }
+
+    /// <summary>The number of partial derivatives that <see cref="Differentiate"/> can give.</summary>
+    public abstract int Directions { get; }
+
+    /// <summary>Fills a row of <paramref name="psi"/> and of <paramref name="controls"/> for each function.</summary>
+    public abstract void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls);
+
+    /// <summary>
+    /// Fills each function's derivative along one direction, scaled so that the products of derivatives, summed over
+    /// the directions, have the mean of -psi_i L psi_j.
+    /// </summary>
+    public abstract void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives);
+}

@@ -1,0 +1,113 @@
+using System.Numerics.Tensors;
+using CvInterop.Numerics;
+
+namespace CvInterop.ControlVariates;
+
+/// <summary>
+/// The variables u = ToVariables (x - Centre) in which polynomials are taken, so that their powers stay near 1, and
+/// the form that L has in them: L u = ToDrifts score, and the second derivative in u_j has the weight Diffusion[j].
+/// A diagonal matrix is stored as one row.
+/// </summary>
+/// <param name="Coordinates">The coordinates that are used.</param>
+/// <param name="Centre">The centre of each.</param>
+/// <param name="ToVariables">Maps the centred coordinates to the variables.</param>
+/// <param name="ToDrifts">Maps their scores to L u.</param>
+/// <param name="Diffusion">The weight of each variable's second derivative.</param>
+internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariables, Matrix ToDrifts, double[] Diffusion)
+{
+    private const int LargestDenseDimension = 200;
+
+    public int Dimension => Coordinates.Length;
+
+    /// <summary>
+    /// The frame for some draws, a coordinate to a row. Unless <paramref name="whiten"/> is set, L stays that of the
+    /// coordinates as given. A coordinate that is constant, or a linear function of others, is left out: the target
+    /// has no density along it, so its control variates would not have mean zero.
+    /// </summary>
+    public static Frame Of(Matrix draws, IEnumerable<int> coordinates, bool whiten)
+    {
+        int[] used = [.. coordinates.Where(j => Varies(draws[j]))];
+        double[] centre = [.. used.Select(j => Vectors.Sum(draws[j]) / draws.Columns)];
+        var standard = Matrix.Create(used.Length, draws.Columns, (j, i) => draws[used[j], i] - centre[j]);
+        double[] spreads = [.. used.Select((_, j) => TensorPrimitives.Norm<double>(standard[j]) / Math.Sqrt(draws.Columns))];
+        if (used.Length <= Math.Min(LargestDenseDimension, draws.Columns / 4))
+        {
+            (int[] independent, Matrix root) = RootOfCovariance(standard);
+            if (independent.Length < used.Length)
+            {
+                return Of(draws, independent.Select(j => used[j]), whiten);
+            }
+
+            if (whiten && used.Length > 1)
+            {
+                var inverse = Matrix.Create(used.Length, used.Length, (i, j) => i == j ? 1 : 0);
+                LinearAlgebra.Managed.SolveUpper(root, inverse);
+                return new Frame(used, centre, inverse, root.Transposed(), [.. used.Select(_ => 1.0)]);
+            }
+        }
+
+        Matrix Diagonal(Func<double, double> entry) => Matrix.Create(1, used.Length, (_, j) => entry(spreads[j]));
+        return new Frame(
+            used,
+            centre,
+            Diagonal(spread => 1 / spread),
+            Diagonal(spread => whiten ? spread : 1 / spread),
+            [.. spreads.Select(spread => whiten ? 1 : 1 / (spread * spread))]);
+    }
+
+    /// <summary>Whether values differ by more than rounding, or than noise too small to be a real scale.</summary>
+    public static bool Varies(ReadOnlySpan<double> values) =>
+        TensorPrimitives.Max(values) - TensorPrimitives.Min(values) > Math.Max(1e-24, 1e-14 * Math.Abs(values[0]));
+
+    /// <summary>Fills the first rows with the variables and with L of them.</summary>
+    public void Evaluate(Matrix points, Matrix scores, Matrix variables, Matrix drifts)
+    {
+        // The drifts' rows first hold the centred coordinates.
+        for (int j = 0; j < Dimension; j++)
+        {
+            Vectors.Shift(points[Coordinates[j]], -Centre[j], drifts[j]);
+        }
+
+        Apply(ToVariables, drifts, null, variables);
+        Apply(ToDrifts, scores, Coordinates, drifts);
+    }
+
+    /// <summary>A Cholesky factor of the rows' covariance that skips rows which earlier ones determine.</summary>
+    private static (int[] Independent, Matrix Root) RootOfCovariance(Matrix centred)
+    {
+        Matrix covariance = new(centred.Rows, centred.Rows), root = new(centred.Rows, centred.Rows);
+        LinearAlgebra.Managed.AddProduct(centred, centred, covariance, 1.0 / centred.Columns);
+        List<int> kept = [];
+        for (int j = 0; j < centred.Rows; j++)
+        {
+            int size = kept.Count;
+            Matrix row = root.Slice(size..(size + 1), ..size);
+            kept.Select(k => covariance[j, k]).ToArray().CopyTo(row[0]);
+            LinearAlgebra.Managed.SolveLower(root.Slice(..size, ..size), row);
+            double unexplained = covariance[j, j] - TensorPrimitives.SumOfSquares<double>(row[0]);
+            if (unexplained > 1e-13 * covariance[j, j])
+            {
+                root[size, size] = Math.Sqrt(unexplained);
+                kept.Add(j);
+            }
+        }
+
+        return ([.. kept], root);
+    }
+
+    private void Apply(Matrix map, Matrix source, int[]? sourceRows, Matrix destination)
+    {
+        bool isDiagonal = map.Rows == 1;
+        for (int i = 0; i < Dimension; i++)
+        {
+            destination[i].Clear();
+            for (int j = isDiagonal ? i : 0; j < (isDiagonal ? i + 1 : Dimension); j++)
+            {
+                if (map[isDiagonal ? 0 : i, j] is not 0 and double factor)
+                {
+                    Vectors.AddScaled(factor, source[sourceRows?[j] ?? j], destination[i]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+
+namespace CvInterop.ControlVariates;
+
+/// <summary>
+/// A theta = b for several b, scaled to a unit diagonal. One factorisation serves every b, and a leading part of the
+/// system gives the fit of a lower order.
+/// </summary>
+internal sealed class LinearSystem
+{
+    // Singular values this far below the largest are rounding error.
+    private const double Cutoff = 1e-13;
+
+    private readonly Matrix matrix, targets;
+    private readonly double[] scales;
+    private readonly bool isSymmetric;
+
+    /// <summary>Takes over both matrices. A symmetric one is given by its lower triangle.</summary>
+    /// <param name="matrix">A.</param>
+    /// <param name="targets">Each row, times <paramref name="sign"/>, is a b.</param>
+    /// <param name="sign">1 or -1.</param>
+    /// <param name="floors">An unknown whose diagonal entry is not above its floor is held at zero.</param>
+    /// <param name="isSymmetric">Whether A is symmetric and positive semidefinite.</param>
+    public LinearSystem(Matrix matrix, Matrix targets, double sign, double[] floors, bool isSymmetric)
+    {
+        (this.matrix, this.targets, this.isSymmetric) = (matrix, targets, isSymmetric);
+        scales = [.. floors.Select((floor, i) =>
+            double.IsNormal(matrix[i, i]) && Math.Abs(matrix[i, i]) > floor ? 1 / Math.Sqrt(Math.Abs(matrix[i, i])) : 0)];
+        for (int i = 0; i < scales.Length; i++)
+        {
+            Scale(isSymmetric ? matrix[i][..(i + 1)] : matrix[i], scales[i]);
+            matrix[i, i] = scales[i] == 0 ? 1 : matrix[i, i];
+        }
+
+        // An undefined response gets no coefficients, so that it cannot spoil the others inside a solver.
+        for (int r = 0; r < targets.Rows; r++)
+        {
+            Scale(targets[r], sign);
+        }
+    }
+
+    /// <summary>A row of coefficients for each b, using only the first <paramref name="size"/> unknowns.</summary>
+    public Matrix Solve(int size)
+    {
+        Matrix solutions = targets.Slice(.., ..size).Copy();
+        if (!isSymmetric)
+        {
+            LinearAlgebra.Current.SolveLeastSquares(Leading(size), solutions, Cutoff);
+        }
+        else if (!TrySolveByCholesky(Leading(size), solutions))
+        {
+            solutions = SolveByPseudoInverse(Leading(size), solutions);
+        }
+
+        for (int r = 0; r < solutions.Rows; r++)
+        {
+            Scale(solutions[r], 1);
+        }
+
+        return solutions;
+    }
+
+    private static bool TrySolveByCholesky(Matrix factor, Matrix vectors)
+    {
+        LinearAlgebra algebra = LinearAlgebra.Current;
+        if (!algebra.TryCholesky(factor) || Enumerable.Range(0, factor.Rows).Any(i => factor[i, i] * factor[i, i] < 100 * Cutoff))
+        {
+            return false;
+        }
+
+        algebra.SolveLower(factor, vectors);
+        algebra.SolveUpper(factor, vectors);
+        return true;
+    }
+
+    private static Matrix SolveByPseudoInverse(Matrix eigenvectors, Matrix vectors)
+    {
+        LinearAlgebra algebra = LinearAlgebra.Current;
+        double[] values = algebra.Eigen(eigenvectors);
+        double[] inverses = [.. values.Select(value => value > Cutoff * values[^1] ? 1 / value : 0)];
+        Matrix projections = algebra.Product(vectors, eigenvectors);
+        for (int r = 0; r < projections.Rows; r++)
+        {
+            Vectors.Multiply(projections[r], inverses, projections[r]);
+        }
+
+        return algebra.Product(projections, eigenvectors.Transposed());
+    }
+
+    private Matrix Leading(int size) => matrix.Slice(..size, ..size).Copy();
+
+    /// <summary>Scales a row by the unknowns' scales and a factor; what is not finite becomes zero.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Scale(Span<double> row, double factor)
+    {
+        for (int j = 0; j < row.Length; j++)
+        {
+            double scaled = row[j] * factor * scales[j];
+            row[j] = double.IsFinite(scaled) ? scaled : 0;
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using CvInterop.Numerics;
+
+namespace CvInterop.ControlVariates;
+
+/// <summary>What the coefficients theta of f + theta . L psi minimise.</summary>
+internal enum Criterion
+{
+    /// <summary>The sample variance: the corrected f is made uncorrelated with every L psi.</summary>
+    Zv,
+
+    /// <summary>The Langevin diffusion's asymptotic variance, with H = -cov(psi, L psi).</summary>
+    Cv,
+
+    /// <summary>The same, with H = mean(grad psi_i . grad psi_j).</summary>
+    CvByGradients,
+}
+
+/// <summary>A basis evaluated on a block of draws, a column to a draw.</summary>
+internal readonly record struct BasisBlock(BasisFunctions Basis, Matrix Points, Matrix Psi, Matrix Controls, Matrix Spare);
+
+/// <summary>
+/// The sums over draws from which a criterion's coefficients follow. They grow a block at a time, and those of
+/// separate draws add up, which gives cross-fitting and threads alike. A response is a function whose mean is wanted;
+/// an instrument is a function that the corrected response must not be correlated with.
+/// </summary>
+internal sealed class NormalEquations(Criterion criterion, int size, int responses)
+{
+    private readonly Matrix products = new(size, size), responseProducts = new(responses, size);
+
+    // The rows hold the sums of the instruments and of the controls.
+    private readonly Matrix sums = new(2, size), responseSums = new(1, responses);
+    private double count;
+
+    public int Size => size;
+
+    public void Add(BasisBlock block, Matrix responseBlock)
+    {
+        LinearAlgebra algebra = LinearAlgebra.Current;
+        Matrix controls = block.Controls.Slice(..size, ..);
+        Matrix instruments = criterion is Criterion.Zv ? controls : block.Psi.Slice(..size, ..);
+        count += controls.Columns;
+        AddRowSums(instruments, sums[0]);
+        AddRowSums(controls, sums[1]);
+        AddRowSums(responseBlock, responseSums[0]);
+        algebra.AddProduct(responseBlock, instruments, responseProducts);
+        switch (criterion)
+        {
+            case Criterion.Zv:
+                algebra.AddGram(controls, products);
+                break;
+            case Criterion.Cv:
+                algebra.AddProduct(instruments, controls, products);
+                break;
+            default:
+                for (int direction = 0; direction < block.Basis.Directions; direction++)
+                {
+                    block.Basis.Differentiate(direction, block.Points, block.Psi, block.Spare);
+                    algebra.AddGram(block.Spare.Slice(..size, ..), products);
+                }
+
+                break;
+        }
+    }
+
+    public void Add(NormalEquations other)
+    {
+        count += other.count;
+        products.Add(other.products);
+        responseProducts.Add(other.responseProducts);
+        sums.Add(other.sums);
+        responseSums.Add(other.responseSums);
+    }
+
+    /// <summary>The system A theta = b of all the parts' draws together.</summary>
+    public static LinearSystem SystemOf(IReadOnlyList<NormalEquations> parts)
+    {
+        NormalEquations total = parts[0].Empty();
+        foreach (NormalEquations part in parts)
+        {
+            total.Add(part);
+        }
+
+        return total.TurnIntoSystem();
+    }
+
+    private NormalEquations Empty() => new(criterion, size, responses);
+
+    private LinearSystem TurnIntoSystem()
+    {
+        // A function whose variance is lost in the rounding of its square is a constant, and of no use.
+        double[] floors = [.. Enumerable.Range(0, size).Select(i => 1e-12 * Math.Abs(products[i, i]))];
+        for (int i = 0; criterion is not Criterion.CvByGradients && i < size; i++)
+        {
+            Vectors.AddScaled(-sums[0, i] / count, sums[1], products[i]);
+        }
+
+        for (int r = 0; r < responses; r++)
+        {
+            Vectors.AddScaled(-responseSums[0, r] / count, sums[0], responseProducts[r]);
+        }
+
+        double sign = criterion is Criterion.CvByGradients ? 1 : -1;
+        return new LinearSystem(products, responseProducts, sign, floors, isSymmetric: criterion is not Criterion.Cv);
+    }
+
+    private static void AddRowSums(Matrix rows, Span<double> sums)
+    {
+        for (int i = 0; i < rows.Rows; i++)
+        {
+            sums[i] += Vectors.Sum(rows[i]);
+        }
+    }
+}

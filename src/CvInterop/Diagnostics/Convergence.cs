@@ -1,0 +1,122 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace CvInterop.Diagnostics;
+
+/// <summary>
+/// R-hat and effective sample sizes of one quantity, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+/// Chains are cut to the shortest and split in half. The answer is NaN for values that are all equal or not all
+/// finite, and for chains of under four draws (six for a sample size).
+/// </summary>
+public static class Convergence
+{
+    /// <summary>The larger of the split R-hats of the ranks and of the ranked distances from the median.</summary>
+    /// <param name="chains">The values along each chain.</param>
+    public static double Rhat(IReadOnlyList<double[]> chains)
+    {
+        if (!AreUsable(chains, 4))
+        {
+            return double.NaN;
+        }
+
+        double median = chains.SelectMany(chain => chain).Median();
+        double[][] folded = [.. chains.Select(chain => Array.ConvertAll(chain, x => Math.Abs(x - median)))];
+
+        // Two values that are equally common fold into one, which says nothing.
+        return double.MaxNumber(RhatOf(NormalScores(Split(chains))), RhatOf(NormalScores(Split(folded))));
+    }
+
+    /// <summary>Split R-hat of the values themselves.</summary>
+    /// <inheritdoc cref="Rhat" path="/param"/>
+    public static double BasicRhat(IReadOnlyList<double[]> chains) =>
+        AreUsable(chains, 4) ? RhatOf(Split(chains)) : double.NaN;
+
+    /// <summary>The effective sample size for the mean.</summary>
+    /// <inheritdoc cref="Rhat" path="/param"/>
+    public static double MeanEss(IReadOnlyList<double[]> chains) => AreUsable(chains, 6) ? EssOf(Split(chains)) : double.NaN;
+
+    /// <summary>The effective sample size of the ranks, which exists for any tails.</summary>
+    /// <inheritdoc cref="Rhat" path="/param"/>
+    public static double BulkEss(IReadOnlyList<double[]> chains) =>
+        AreUsable(chains, 6) ? EssOf(NormalScores(Split(chains))) : double.NaN;
+
+    /// <summary>The smaller of the effective sample sizes for the 5% and the 95% quantile.</summary>
+    /// <inheritdoc cref="Rhat" path="/param"/>
+    public static double TailEss(IReadOnlyList<double[]> chains)
+    {
+        double EssBelow(double share)
+        {
+            double quantile = chains.SelectMany(chain => chain).QuantileCustom(share, QuantileDefinition.R7);
+            return MeanEss([.. chains.Select(chain => Array.ConvertAll(chain, x => x <= quantile ? 1.0 : 0.0))]);
+        }
+
+        return AreUsable(chains, 6) ? Math.Min(EssBelow(0.05), EssBelow(0.95)) : double.NaN;
+    }
+
+    /// <summary>The standard error of the plain average: the standard deviation over the root of <see cref="MeanEss"/>.</summary>
+    /// <inheritdoc cref="Rhat" path="/param"/>
+    public static double MeanMcse(IReadOnlyList<double[]> chains) =>
+        chains.SelectMany(chain => chain).StandardDeviation() / Math.Sqrt(MeanEss(chains));
+
+    private static bool AreUsable(IReadOnlyList<double[]> chains, int shortest) =>
+        chains.Count > 0
+        && chains.All(chain => chain.Length >= shortest && Require.IndexOfNonFinite(chain) < 0)
+        && chains.Any(chain => chain.AsSpan().ContainsAnyExcept(chains[0][0]));
+
+    private static double[][] Split(IReadOnlyList<double[]> chains)
+    {
+        int length = chains.Min(chain => chain.Length), half = length / 2;
+        return [.. chains.SelectMany(chain => (double[][])[chain[..half], chain[(length - half)..length]])];
+    }
+
+    /// <summary>Each value's rank among all, ties averaged, as a normal quantile.</summary>
+    private static double[][] NormalScores(double[][] chains)
+    {
+        int length = chains[0].Length, count = chains.Length * length;
+        double[] sorted = [.. chains.SelectMany(chain => chain)];
+        int[] places = [.. Enumerable.Range(0, count)];
+        Array.Sort(sorted, places);
+        double[][] scores = [.. chains.Select(_ => new double[length])];
+        for (int first = 0, end = 0; first < count; first = end)
+        {
+            while (end < count && sorted[end] == sorted[first])
+            {
+                end++;
+            }
+
+            double score = Normal.InvCDF(0, 1, ((first + end + 1) / 2.0 - 0.375) / (count + 0.25));
+            foreach (int place in places.AsSpan(first..end))
+            {
+                scores[place / length][place % length] = score;
+            }
+        }
+
+        return scores;
+    }
+
+    private static double RhatOf(double[][] chains)
+    {
+        double length = chains[0].Length;
+        double within = chains.Average(ArrayStatistics.Variance), between = chains.Select(ArrayStatistics.Mean).Variance();
+        return Math.Sqrt((length - 1) / length + between / within);
+    }
+
+    private static double EssOf(double[][] chains)
+    {
+        int length = chains[0].Length;
+        var lags = new Autocovariance([.. chains.Select(chain => Autocovariance.Centre(chain))]);
+        double within = lags[0] * length / (length - 1), total = lags[0] + chains.Select(ArrayStatistics.Mean).Variance();
+        double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - lags[lag]) / total;
+
+        // Geyer's monotone pairs, then the even lag of the pair that ended them.
+        double sum = 0, smallest = double.PositiveInfinity, pair;
+        int even = 0;
+        for (; (pair = Correlation(even) + Correlation(even + 1)) > 0 && even < length - 5; even += 2)
+        {
+            sum += smallest = Math.Min(smallest, pair);
+        }
+
+        double time = 2 * sum - 1 + (pair >= 0 ? Correlation(even) : Math.Max(0, Correlation(even)));
+        return lags.Count / Math.Max(time, 1 / Math.Log10(lags.Count));
+    }
+}

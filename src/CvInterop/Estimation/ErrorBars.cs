@@ -1,0 +1,72 @@
+using CvInterop.Diagnostics;
+using CvInterop.Numerics;
+
+namespace CvInterop.Estimation;
+
+/// <summary>A mean, its variance, and the degrees of freedom of that variance.</summary>
+internal readonly record struct ErrorBar(double Mean, double Variance, double DegreesOfFreedom);
+
+/// <summary>
+/// Turns a series of batch sums into a mean with its error. Autocovariances are taken about the mean of all chains,
+/// so chains that disagree widen the bar, and lags never cross from one chain into the next.
+/// </summary>
+internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator, int? bandwidth)
+{
+    private readonly Batching batching = summary.Batching;
+    private readonly double totalWeight = Vectors.Sum(summary.Weights);
+
+    /// <summary>The bandwidth in draws.</summary>
+    public static int Bandwidth(IReadOnlyList<int> lengths, int? given) => given ?? (int)Math.Sqrt(lengths.Average());
+
+    public double Mean(ReadOnlySpan<double> sums) => Vectors.Sum(sums) / totalWeight;
+
+    public double[] MeansByChain(double[] sums) =>
+        [.. batching.Split(sums).Zip(batching.Split(summary.Weights), (part, weights) => part.Sum() / weights.Sum())];
+
+    public ErrorBar Of(ReadOnlySpan<double> sums)
+    {
+        double mean = Mean(sums);
+        if (!double.IsFinite(mean))
+        {
+            return new ErrorBar(double.NaN, double.NaN, double.NaN);
+        }
+
+        double[] residuals = sums.ToArray();
+        Vectors.AddScaled(-mean, summary.Weights, residuals);
+        double[][] chains = batching.Split(residuals);
+        (double variance, double span) = AsymptoticVariance.NeedsBandwidth(estimator) ? Windowed(chains) : Adaptive(chains);
+        return new ErrorBar(
+            mean, variance * batching.Batches / (totalWeight * totalWeight), Math.Max(1, batching.Batches / span - 1));
+    }
+
+    /// <summary>The asymptotic variance of the batch sums, and how many batches count as one independent value.</summary>
+    private (double Variance, double Span) Adaptive(double[][] chains)
+    {
+        var raw = new Autocovariance(chains);
+
+        // In an antithetic chain large lags cancel, and Geyer's cut-off can leave less than nothing. The mean of
+        // neighbours has the same asymptotic variance without the cancellation.
+        Func<int, double> lags = raw[1] < 0 ? lag => (raw[lag - 1] + 2 * raw[lag] + raw[lag + 1]) / 4 : lag => raw[lag];
+        (double variance, int summed) = AsymptoticVariance.InitialSequence(lags, raw.Lags + 1, estimator);
+
+        // Centring on the sample's own mean took this share of the variance away.
+        double span = chains.Sum(chain => PairsWithin(Math.Max(1, summed), chain.Length)) / batching.Batches;
+        return (Math.Max(variance, lags(0) / 2) / Math.Max(0.5, 1 - span / batching.Batches), span);
+    }
+
+    private (double Variance, double Span) Windowed(double[][] chains)
+    {
+        double width = Math.Max(1, (double)Bandwidth(batching.Lengths, bandwidth) / batching.Size);
+        if (estimator is VarianceEstimator.BatchMeans)
+        {
+            return (AsymptoticVariance.BatchMeans(chains, (int)Math.Round(width)), width);
+        }
+
+        var lags = new Autocovariance(chains);
+        double variance = AsymptoticVariance.LagWindow(lags, estimator, width);
+        return (variance > 0 ? variance : AsymptoticVariance.LagWindow(lags, VarianceEstimator.Bartlett, width), width);
+    }
+
+    /// <summary>The ordered pairs of a chain's batches that are less than <paramref name="lags"/> apart.</summary>
+    private static double PairsWithin(int lags, double length) => length * length - Math.Max(0, length - lags) * (length - lags + 1);
+}

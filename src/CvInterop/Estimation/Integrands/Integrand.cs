@@ -1,0 +1,59 @@
+using CvInterop.Numerics;
+
+namespace CvInterop.Estimation;
+
+/// <summary>Computes an integrand on a block: a quantity to a row, a draw to a column.</summary>
+internal delegate void BlockFunction(Matrix quantities, Span<double> values);
+
+/// <summary>A function f whose expectation is wanted.</summary>
+public sealed class Integrand
+{
+    private readonly Func<IReadOnlyList<string>, BlockFunction> bind;
+
+    internal Integrand(string name, Func<IReadOnlyList<string>, BlockFunction> bind) => (Name, this.bind) = (name, bind);
+
+    /// <summary>The name in results.</summary>
+    public string Name { get; }
+
+    /// <summary>An expression over the names of the coordinates, such as <c>exp(length) + left</c> or <c>x1 > 3</c>.</summary>
+    /// <param name="expression">The text, which is also the name.</param>
+    /// <exception cref="InvalidInputException">The text is no expression.</exception>
+    public static Integrand Parse(string expression)
+    {
+        string text = expression.Trim();
+        Expression parsed = ExpressionParser.Parse(text);
+
+        // A column may have a name like an expression, such as a-b; then that column is meant.
+        return new Integrand(text, names => (names.Contains(text) ? new Expression.Name(text) : parsed).Bind(names, text));
+    }
+
+    /// <summary>A function of one draw. It may be called on several threads at once.</summary>
+    /// <param name="name">The name in results.</param>
+    /// <param name="function">Takes the draw's coordinates, or its values if the chains have values.</param>
+    public static Integrand FromFunction(string name, Func<ReadOnlySpan<double>, double> function) =>
+        new(name, _ => (quantities, values) =>
+        {
+            double[] point = new double[quantities.Rows];
+            for (int i = 0; i < values.Length; i++)
+            {
+                for (int j = 0; j < point.Length; j++)
+                {
+                    point[j] = quantities[j, i];
+                }
+
+                values[i] = function(point);
+            }
+        });
+
+    internal static Integrand Moment(string name, int index, int power) =>
+        new(power == 1 ? name : $"{name}^{power}", _ => (quantities, values) =>
+        {
+            quantities[index].CopyTo(values);
+            for (int k = 1; k < power; k++)
+            {
+                Vectors.Multiply(values, quantities[index], values);
+            }
+        });
+
+    internal BlockFunction Bind(IReadOnlyList<string> names) => bind(names);
+}

@@ -1,0 +1,102 @@
+using CvInterop.Diagnostics;
+using CvInterop.Numerics;
+using CvInterop.Sampling;
+
+namespace CvInterop.Estimation;
+
+/// <summary>Which draws the coefficients are fitted on.</summary>
+public enum Fit
+{
+    /// <summary>Each of ten stretches of the draws is corrected with coefficients fitted on the other nine.</summary>
+    Cross,
+
+    /// <summary>The draws that are averaged. On a short run the error bar is then too narrow.</summary>
+    Same,
+
+    /// <summary>Separate training chains.</summary>
+    Train,
+}
+
+/// <summary>The estimator of the matrix H in the <c>cv</c> criterion. Both have the same expectation.</summary>
+public enum CvMatrix
+{
+    /// <summary>-cov(psi, L psi), whose noise cancels against that of the right-hand side.</summary>
+    Covariance,
+
+    /// <summary>mean(grad psi_i . grad psi_j), which is symmetric.</summary>
+    Gradient,
+}
+
+/// <summary>What to estimate, and how.</summary>
+public sealed record ReduceOptions
+{
+    /// <summary>The powers of each coordinate whose means are wanted.</summary>
+    public IReadOnlyList<int> Moments { get; init; } = [1];
+
+    /// <summary>Further functions whose means are wanted.</summary>
+    public IReadOnlyList<Integrand> Integrands { get; init; } = [];
+
+    /// <summary>The methods by name, such as <c>zv2</c>. The plain average is always given too.</summary>
+    public IReadOnlyList<string> Methods { get; init; } = ["zv2"];
+
+    /// <summary>Which draws the coefficients are fitted on.</summary>
+    public Fit Fit { get; init; }
+
+    /// <summary>For <see cref="Fit.Train"/>: the training chains. A run that samples makes its own if this is null.</summary>
+    public Chains? Training { get; init; }
+
+    /// <summary>How many training chains to sample. If null, as many as are averaged, but at most 10.</summary>
+    public int? TrainChains { get; init; }
+
+    /// <summary>How many draws each training chain has. If null, as many as the other chains.</summary>
+    public int? TrainDraws { get; init; }
+
+    /// <summary>Whether polynomials are taken in whitened coordinates, which makes the answer free of units.</summary>
+    public bool Whiten { get; init; }
+
+    /// <summary>The estimator of H for the <c>cv</c> methods.</summary>
+    public CvMatrix CvMatrix { get; init; }
+
+    /// <summary>How asymptotic variances are estimated.</summary>
+    public VarianceEstimator Variance { get; init; }
+
+    /// <summary>In draws, for a lag window or batch means. If null, the square root of a chain's length.</summary>
+    public int? VarianceBandwidth { get; init; }
+
+    /// <summary>The most threads to use. If null, one for each core. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The plain average, then the other methods, each once.</summary>
+    internal Method[] ParsedMethods() => [.. Methods.Select(Method.Parse).Prepend(Method.Plain).Distinct()];
+
+    /// <summary>The moments of the named quantities, then the other integrands, each once.</summary>
+    internal Integrand[] AllIntegrands(IReadOnlyList<string> names) =>
+    [
+        .. Moments.SelectMany(power => names.Select((name, j) => Integrand.Moment(name, j, power)))
+            .Concat(Integrands)
+            .DistinctBy(integrand => integrand.Name),
+    ];
+
+    /// <summary>Finds the mistakes that need no draws, so that none is reported after an hour of sampling.</summary>
+    internal void Validate(IReadOnlyList<string> names)
+    {
+        foreach (int power in Moments)
+        {
+            Require.That(power is >= 1 and <= 100, $"A moment must be a power from 1 to 100, but one is {power}.");
+        }
+
+        Require.That(Moments.Count + Integrands.Count > 0, "There is nothing to estimate: give moments or integrands.");
+        Array.ForEach([.. Integrands], integrand => integrand.Bind(names));
+        ParsedMethods();
+        Workers.Count(Threads);
+        Require.AtLeast(1, TrainChains ?? 1, "train_chains");
+        Require.AtLeast(1, TrainDraws ?? 1, "train_draws");
+        Require.AtLeast(1, VarianceBandwidth ?? 1, "variance_bandwidth");
+        Require.That(
+            Fit is Fit.Train || (Training is null && TrainChains is null && TrainDraws is null),
+            "Training chains are used only when the fit is \"train\".");
+        Require.That(
+            VarianceBandwidth is null || AsymptoticVariance.NeedsBandwidth(Variance),
+            $"The variance estimator {Spelling.Of(Variance)} takes no bandwidth.");
+    }
+}

@@ -1,0 +1,70 @@
+using CvInterop.Numerics;
+using CvInterop.Sampling;
+using CvInterop.Targets;
+
+namespace CvInterop.Estimation;
+
+/// <summary>Turns draws and their scores into estimates of lower variance, with error bars.</summary>
+public static class Reducer
+{
+    // Training chains are numbered from here, so that they never share random numbers with the others.
+    private const int FirstTrainingChain = 1 << 30;
+
+    /// <summary>Estimates from chains in memory.</summary>
+    /// <param name="chains">The draws and scores.</param>
+    /// <param name="options">What to estimate and how; by default the mean of each coordinate.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">A setting is wrong, or the draws are too few.</exception>
+    public static Result Reduce(Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new ReduceOptions();
+        options.Validate(chains.ValueNames.Count > 0 ? chains.ValueNames : chains.Names);
+        Require.That(options.Fit is not Fit.Train || options.Training is not null, "The fit \"train\" needs training chains.");
+        var source = new StoredDraws(chains, Workers.Count(options.Threads));
+        return new Reduction(source, GivenTraining(options, chains), options, cancellation).Result();
+    }
+
+    /// <summary>Samples and estimates in one run. Long chains are not kept, so memory does not grow with their length.</summary>
+    /// <param name="potential">The target.</param>
+    /// <param name="sampler">How to sample.</param>
+    /// <param name="options">What to estimate and how.</param>
+    /// <param name="progress">Told the share of the sampling that is done, from any thread.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">A setting, the start or the gradient is wrong.</exception>
+    /// <exception cref="RunFailedException">An unadjusted chain diverged.</exception>
+    public static Result SampleAndReduce(
+        IPotential potential,
+        SamplerOptions? sampler = null,
+        ReduceOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        sampler ??= new SamplerOptions();
+        options ??= new ReduceOptions();
+        options = options with { Threads = options.Threads ?? sampler.Threads };
+        options.Validate(CoordinateNames.Check(sampler.Names, potential.Dimension));
+        var run = new SamplingRun(potential, sampler, cancellation);
+        var averaged = new ChainRange(0, sampler.Chains, sampler.Draws);
+        ChainRange extra = options is { Fit: Fit.Train, Training: null }
+            ? new ChainRange(FirstTrainingChain, options.TrainChains ?? Math.Min(sampler.Chains, 10), options.TrainDraws ?? sampler.Draws)
+            : default;
+        var meter = new ProgressMeter(progress, run.Work(averaged) + run.Work(extra));
+        DrawSource source = LiveDraws.Of(run, averaged, meter, cancellation);
+        DrawSource? training = extra.Count > 0 ? LiveDraws.Of(run, extra, meter, cancellation) : GivenTraining(options, source.Preview);
+        return new Reduction(source, training, options, cancellation).Result();
+    }
+
+    private static StoredDraws? GivenTraining(ReduceOptions options, Chains averaged)
+    {
+        if (options.Training is not { } training)
+        {
+            return null;
+        }
+
+        Require.That(
+            training.Dimension == averaged.Dimension && training.ValueNames.Count == averaged.ValueNames.Count
+                && training.HasScores == averaged.HasScores,
+            "The training chains must have the same coordinates, scores and values as the chains that are averaged.");
+        return new StoredDraws(training, Workers.Count(options.Threads));
+    }
+}

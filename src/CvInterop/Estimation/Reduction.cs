@@ -1,0 +1,73 @@
+using CvInterop.Diagnostics;
+using CvInterop.Numerics;
+
+namespace CvInterop.Estimation;
+
+/// <summary>One job from draws to result: plan, pass over the draws, fit, error bars, checks.</summary>
+internal sealed class Reduction
+{
+    private readonly ReduceOptions options;
+    private readonly DrawSource source;
+    private readonly Plan plan;
+    private readonly Summary summary;
+    private readonly LinearFits fits;
+    private readonly int threads;
+    private readonly CancellationToken cancellation;
+
+    /// <summary>Makes the pass. <paramref name="training"/> is null unless the fit is on separate chains.</summary>
+    public Reduction(DrawSource source, DrawSource? training, ReduceOptions options, CancellationToken cancellation)
+    {
+        (this.source, this.options, this.cancellation) = (source, options, cancellation);
+        threads = Workers.Count(options.Threads);
+        DrawSource fitted = training ?? source;
+        plan = new Plan(options, new Pilot(fitted.Preview), BatchingOf(fitted).Draws);
+        Summary? trained = training is null ? null : Summarise(training, isForFitting: true);
+        summary = Summarise(source, isForFitting: training is null);
+        fits = new LinearFits(trained ?? summary, threads, cancellation);
+    }
+
+    public Result Result()
+    {
+        var mixing = new MixingCheck(summary, source.Preview.Names, threads, cancellation);
+        var estimator = new Estimator(summary, new ErrorBars(summary, options.Variance, options.VarianceBandwidth), mixing);
+        Correction[] corrections = [.. plan.Methods.Select(Correct)];
+        var estimates = new Estimate[plan.Design.Names.Count * corrections.Length];
+        Workers.Run(
+            estimates.Length,
+            threads,
+            (i, _) => estimates[i] = estimator.Of(i / corrections.Length, plan.Methods[i % corrections.Length], corrections[i % corrections.Length]),
+            cancellation);
+        return new Result
+        {
+            Estimates = estimates,
+            Warnings = [.. mixing.Warnings(), .. source.Report?.Warnings() ?? [], .. estimator.Warnings(), .. plan.Warnings],
+            Chains = summary.Batching.Chains,
+            Draws = summary.Batching.Draws,
+            Fit = options.Fit,
+            Sampling = source.Report,
+        };
+    }
+
+    private Correction Correct(Method method)
+    {
+        Matrix sums = plan.RecipeFor(method) is not { } recipe ? LinearFits.Plain(summary)
+            : options.Fit is Fit.Cross ? fits.CrossFitted(recipe)
+            : fits.Applied(recipe, summary);
+        Method used = plan.Substitute(method);
+        return new Correction(sums, used == method ? null : [.. Enumerable.Repeat(used.ToString(), sums.Rows)]);
+    }
+
+    private Batching BatchingOf(DrawSource draws)
+    {
+        // A window is resolved by at least four batches.
+        bool isWindowed = AsymptoticVariance.NeedsBandwidth(options.Variance);
+        return new Batching(draws.Lengths, isWindowed ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue);
+    }
+
+    private Summary Summarise(DrawSource draws, bool isForFitting)
+    {
+        var filled = new Summary(plan.Design, BatchingOf(draws), isForFitting);
+        draws.Fill(filled, cancellation);
+        return filled;
+    }
+}

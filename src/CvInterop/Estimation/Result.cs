@@ -1,0 +1,85 @@
+using CvInterop.Sampling;
+using MathNet.Numerics.Distributions;
+
+namespace CvInterop.Estimation;
+
+/// <summary>One method's estimate of one integrand's mean. A figure that cannot be given is NaN.</summary>
+public sealed record Estimate
+{
+    /// <summary>The integrand's name.</summary>
+    public required string Integrand { get; init; }
+
+    /// <summary>The method that was asked for.</summary>
+    public required string Method { get; init; }
+
+    /// <summary>The method that was used in its place, if it was not used as it stands.</summary>
+    public string? Chosen { get; init; }
+
+    /// <summary>The estimate of the mean.</summary>
+    public double Value { get; init; }
+
+    /// <summary>Its Monte Carlo standard error.</summary>
+    public double Mcse { get; init; }
+
+    /// <summary>How well <see cref="Mcse"/> itself is known, as the degrees of freedom of a t distribution.</summary>
+    public double DegreesOfFreedom { get; init; }
+
+    /// <summary>The number of draws times the square of <see cref="Mcse"/>.</summary>
+    public double AsymptoticVariance { get; init; }
+
+    /// <summary>The variance reduction factor: the plain average's variance over this estimate's.</summary>
+    public double Vrf { get; init; }
+
+    /// <summary>How many independent draws a plain average would need to be as precise.</summary>
+    public double Ess { get; init; }
+
+    /// <summary>The integrand's rank-normalised split R-hat, which is the same for every method.</summary>
+    public double Rhat { get; init; }
+
+    /// <summary>The estimate of the integrand's standard deviation under the target.</summary>
+    public double Sd { get; init; }
+
+    /// <summary>The Monte Carlo standard error of <see cref="Sd"/>.</summary>
+    public double SdMcse { get; init; }
+
+    /// <summary>The estimate from each chain alone, with the shared coefficients.</summary>
+    public IReadOnlyList<double> ByChain { get; init; } = [];
+
+    /// <summary>A confidence interval for the mean.</summary>
+    /// <param name="level">The share of runs in which it should hold the true mean.</param>
+    public (double Lower, double Upper) Interval(double level = 0.95)
+    {
+        Require.That(level is > 0 and < 1, $"The level must lie between 0 and 1, as 0.95 does, but is {level}.");
+        double reach = Mcse > 0 ? Mcse * StudentT.InvCDF(0, 1, DegreesOfFreedom, (1 + level) / 2) : Mcse;
+        return (Value - reach, Value + reach);
+    }
+}
+
+/// <summary>The estimates from one set of chains.</summary>
+public sealed record Result
+{
+    /// <summary>For each integrand, the plain average and then each method.</summary>
+    public required IReadOnlyList<Estimate> Estimates { get; init; }
+
+    /// <summary>What to know before trusting them.</summary>
+    public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    /// <summary>The number of chains that were averaged.</summary>
+    public int Chains { get; init; }
+
+    /// <summary>The number of draws in all of them.</summary>
+    public long Draws { get; init; }
+
+    /// <summary>Which draws the coefficients were fitted on.</summary>
+    public Fit Fit { get; init; }
+
+    /// <summary>How the chains were made, if by our samplers.</summary>
+    public SamplingReport? Sampling { get; init; }
+
+    /// <summary>Finds one estimate.</summary>
+    /// <param name="integrand">The integrand's name.</param>
+    /// <param name="method">The method's name; if null, the last one that was asked for.</param>
+    public Estimate Find(string integrand, string? method = null) =>
+        Estimates.LastOrDefault(estimate => estimate.Integrand == integrand && estimate.Method == (method ?? estimate.Method))
+        ?? throw new KeyNotFoundException($"There is no estimate of '{integrand}' by {method ?? "any method"}.");
+}

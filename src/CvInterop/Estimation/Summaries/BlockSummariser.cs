@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using CvInterop.ControlVariates;
+using CvInterop.Numerics;
+using CvInterop.Sampling;
+
+namespace CvInterop.Estimation;
+
+/// <summary>Adds blocks of draws to a summary. It owns the buffers for one block, so each thread needs its own.</summary>
+internal sealed class BlockSummariser
+{
+    private readonly Summary summary;
+    private readonly Design design;
+    private readonly Matrix points, scores, values, responses, psi, controls, spare;
+
+    public BlockSummariser(Summary summary)
+    {
+        (this.summary, design) = (summary, summary.Design);
+        int capacity = Math.Min(DrawBlock.Capacity, summary.Batching.Lengths.Max());
+        Matrix Buffer(int rows) => new(rows, capacity);
+        int largest = design.Bases.Select(basis => basis.Count).DefaultIfEmpty().Max();
+        (points, scores, values) = (Buffer(design.Dimension), Buffer(design.Dimension), Buffer(design.Quantities));
+        (responses, psi, controls) = (Buffer(design.Responses), Buffer(largest), Buffer(largest));
+        spare = Buffer(design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
+    }
+
+    /// <param name="block">Draws that lie in one fold.</param>
+    /// <param name="equations">One for each of the design's fits, or none.</param>
+    public void Add(DrawBlock block, NormalEquations[] equations)
+    {
+        Range draws = ..block.Count;
+        Matrix x = points.Slice(.., draws), s = scores.Slice(.., draws), f = responses.Slice(.., draws);
+        Matrix quantities = block.Values.IsEmpty ? x : values.Slice(.., draws);
+        x.FillTransposed(block.Draws);
+        if (!block.Values.IsEmpty)
+        {
+            quantities.FillTransposed(block.Values);
+        }
+
+        design.EvaluateResponses(quantities, f);
+        AddToBatches(block, f, summary.Responses);
+        NoteBatches(block, f);
+        if (design.Bases.Count > 0)
+        {
+            s.FillTransposed(block.Scores);
+        }
+
+        foreach (BasisFunctions basis in design.Bases)
+        {
+            Range functions = ..basis.Count;
+            var evaluated = new BasisBlock(
+                basis,
+                x,
+                psi.Slice(functions, draws),
+                controls.Slice(functions, draws),
+                spare.Slice(..Math.Min(spare.Rows, basis.Count), draws));
+            basis.Evaluate(x, s, evaluated.Psi, evaluated.Controls);
+            AddToBatches(block, evaluated.Controls, summary.Controls(basis));
+            for (int i = 0; i < equations.Length; i++)
+            {
+                if (design.Fits[i].Basis == basis)
+                {
+                    equations[i].Add(evaluated, f);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddToBatches(DrawBlock block, Matrix columns, Matrix sums)
+    {
+        int size = summary.Batching.Size, batch = summary.Batching.BatchOf(block.Chain, block.FirstDraw);
+        for (int start = 0, length; start < block.Count; start += length, batch++)
+        {
+            length = Math.Min(size - (block.FirstDraw + start) % size, block.Count - start);
+            Span<double> row = sums[batch];
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] += length == 1 ? columns[j, start] : Vectors.Sum(columns[j].Slice(start, length));
+            }
+        }
+    }
+
+    /// <summary>Keeps the weight and the first draw of each batch that begins in the block.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void NoteBatches(DrawBlock block, Matrix f)
+    {
+        Batching batching = summary.Batching;
+        for (int i = (batching.Size - block.FirstDraw % batching.Size) % batching.Size; i < block.Count; i += batching.Size)
+        {
+            int draw = block.FirstDraw + i, batch = batching.BatchOf(block.Chain, draw);
+            summary.Weights[batch] = Math.Min(batching.Size, batching.Lengths[block.Chain] - draw);
+            block.Draws.Slice(i * design.Dimension, design.Dimension).CopyTo(summary.FirstPoints[batch]);
+            for (int k = 0; k < design.Names.Count; k++)
+            {
+                summary.FirstValues[batch, k] = f[k, i];
+            }
+        }
+    }
+}

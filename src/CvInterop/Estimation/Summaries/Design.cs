@@ -1,0 +1,90 @@
+using CvInterop.ControlVariates;
+using CvInterop.Numerics;
+using CvInterop.Sampling;
+using MathNet.Numerics.Statistics;
+
+namespace CvInterop.Estimation;
+
+/// <summary>One set of normal equations to accumulate: a criterion on the first functions of a basis.</summary>
+internal sealed record FitSpec(BasisFunctions Basis, Criterion Criterion, int Size);
+
+/// <summary>
+/// What the pass over the draws computes. Each integrand f gives two responses: f less a typical value, so that sums
+/// keep their digits, and the square of that, for the standard deviation.
+/// </summary>
+internal sealed class Design
+{
+    private readonly BlockFunction[] functions;
+
+    public Design(Pilot pilot, IReadOnlyList<Integrand> integrands, IReadOnlyList<FitSpec> fits)
+    {
+        Dimension = pilot.Points.Rows;
+        Quantities = pilot.Quantities.Rows;
+        Names = [.. integrands.Select(integrand => integrand.Name)];
+        functions = [.. integrands.Select(integrand => integrand.Bind(pilot.QuantityNames))];
+        Shifts = [.. functions.Select(function => TypicalValue(function, pilot.Quantities))];
+        Fits = fits;
+        Bases = [.. fits.Select(fit => fit.Basis).Distinct()];
+    }
+
+    public int Dimension { get; }
+
+    public int Quantities { get; }
+
+    public IReadOnlyList<string> Names { get; }
+
+    public double[] Shifts { get; }
+
+    /// <summary>The integrands come first, then their squares.</summary>
+    public int Responses => 2 * Names.Count;
+
+    public IReadOnlyList<BasisFunctions> Bases { get; }
+
+    public IReadOnlyList<FitSpec> Fits { get; }
+
+    public void EvaluateResponses(Matrix quantities, Matrix responses)
+    {
+        for (int k = 0; k < functions.Length; k++)
+        {
+            functions[k](quantities, responses[k]);
+            Vectors.Shift(responses[k], -Shifts[k], responses[k]);
+            Vectors.Multiply(responses[k], responses[k], responses[functions.Length + k]);
+        }
+    }
+
+    public NormalEquations[] EmptyEquations() => [.. Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Responses))];
+
+    /// <summary>A middle value: exact for a constant or an indicator, and sane for any tails.</summary>
+    private static double TypicalValue(BlockFunction function, Matrix quantities)
+    {
+        double[] values = new double[quantities.Columns];
+        function(quantities, values);
+        double[] finite = Array.FindAll(values, double.IsFinite);
+        return finite.Length == 0 ? 0 : ArrayStatistics.OrderStatisticInplace(finite, finite.Length / 2 + 1);
+    }
+}
+
+/// <summary>A few thousand draws, a column each, from which centres and scales are fixed before the pass.</summary>
+internal sealed class Pilot
+{
+    public const int Size = 4096;
+
+    public Pilot(Chains chains)
+    {
+        Chain thinned = chains.Thinned(Size).Items[0];
+        Points = Matrix.From(thinned.Draws.Span, chains.Dimension).Transposed();
+        bool hasValues = chains.ValueNames.Count > 0;
+        Quantities = hasValues ? Matrix.From(thinned.Values.Span, chains.ValueNames.Count).Transposed() : Points;
+        QuantityNames = hasValues ? chains.ValueNames : chains.Names;
+        HasScores = chains.HasScores;
+    }
+
+    public Matrix Points { get; }
+
+    /// <summary>What integrands refer to: the values if there are any, else the coordinates.</summary>
+    public Matrix Quantities { get; }
+
+    public IReadOnlyList<string> QuantityNames { get; }
+
+    public bool HasScores { get; }
+}

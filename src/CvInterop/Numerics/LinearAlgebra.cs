@@ -1,0 +1,75 @@
+using System.Numerics.Tensors;
+
+namespace CvInterop.Numerics;
+
+/// <summary>
+/// The dense linear algebra that the fits need. Where a method takes several vectors, each is a row of a matrix.
+/// Every method runs on the calling thread alone.
+/// </summary>
+internal abstract class LinearAlgebra
+{
+    /// <summary>The back end that needs no install.</summary>
+    public static LinearAlgebra Managed { get; } = new ManagedLinearAlgebra();
+
+    /// <summary>The back end of this process.</summary>
+    public static LinearAlgebra Current => Managed;
+
+    /// <summary>The library and its version.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>sum += factor * left * right'.</summary>
+    public abstract void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1);
+
+    /// <summary>sum += rows * rows' on and below the diagonal. What lies above it is left undefined.</summary>
+    public abstract void AddGram(Matrix rows, Matrix sum);
+
+    /// <summary>
+    /// Overwrites the lower triangle of a symmetric matrix with L, where L L' is the matrix. False if the matrix is
+    /// not positive definite. What lies above the diagonal is not read, and is left undefined.
+    /// </summary>
+    public abstract bool TryCholesky(Matrix matrix);
+
+    /// <summary>
+    /// The ascending eigenvalues of a symmetric matrix, given by its lower triangle. The matrix is overwritten with
+    /// the eigenvectors.
+    /// </summary>
+    public abstract double[] Eigen(Matrix matrix);
+
+    /// <summary>
+    /// Overwrites each vector b with the shortest x that minimises |matrix x - b|, for a square matrix. Singular
+    /// values under <paramref name="cutoff"/> times the largest count as zero.
+    /// </summary>
+    public abstract void SolveLeastSquares(Matrix matrix, Matrix vectors, double cutoff);
+
+    /// <summary>Overwrites each vector b with the x of L x = b.</summary>
+    public virtual void SolveLower(Matrix lower, Matrix vectors)
+    {
+        for (int i = 0; i < lower.Rows; i++)
+        {
+            for (int v = 0; v < vectors.Rows; v++)
+            {
+                vectors[v, i] = (vectors[v, i] - TensorPrimitives.Dot(lower[i][..i], vectors[v][..i])) / lower[i, i];
+            }
+        }
+    }
+
+    /// <summary>Overwrites each vector b with the x of L' x = b.</summary>
+    public virtual void SolveUpper(Matrix lower, Matrix vectors)
+    {
+        for (int i = lower.Rows - 1; i >= 0; i--)
+        {
+            for (int v = 0; v < vectors.Rows; v++)
+            {
+                Vectors.AddScaled(-(vectors[v, i] /= lower[i, i]), lower[i][..i], vectors[v][..i]);
+            }
+        }
+    }
+
+    /// <summary>left * right'.</summary>
+    public Matrix Product(Matrix left, Matrix right)
+    {
+        var product = new Matrix(left.Rows, right.Rows);
+        AddProduct(left, right, product);
+        return product;
+    }
+}

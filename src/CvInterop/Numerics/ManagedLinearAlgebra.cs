@@ -1,0 +1,76 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Double;
+
+namespace CvInterop.Numerics;
+
+/// <summary>Math.NET's decompositions, with our SIMD kernel for the products and the Cholesky factor.</summary>
+internal sealed class ManagedLinearAlgebra : LinearAlgebra
+{
+    private const int CholeskyBlock = 48;
+
+    public override string Name => $"managed (Math.NET {typeof(DenseMatrix).Assembly.GetName().Version!.ToString(3)})";
+
+    public override void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1) =>
+        Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly: false));
+
+    public override void AddGram(Matrix rows, Matrix sum) =>
+        Simd.Run(new ProductKernel(rows, rows, sum, 1, lowerOnly: true));
+
+    public override bool TryCholesky(Matrix matrix)
+    {
+        // A block of columns at a time, so that nearly all the work is one matrix product.
+        for (int start = 0; start < matrix.Rows; start += CholeskyBlock)
+        {
+            int end = Math.Min(start + CholeskyBlock, matrix.Rows);
+            Matrix panel = matrix.Slice(start.., start..end);
+            AddProduct(matrix.Slice(start.., ..start), matrix.Slice(start..end, ..start), panel, -1);
+            for (int i = 0; i < panel.Columns; i++)
+            {
+                SolveLower(panel.Slice(..i, ..i), panel.Slice(i..(i + 1), ..i));
+                double pivot = panel[i, i] - TensorPrimitives.SumOfSquares<double>(panel[i][..i]);
+                if (!(pivot > 0))
+                {
+                    return false;
+                }
+
+                panel[i, i] = Math.Sqrt(pivot);
+            }
+
+            SolveLower(panel.Slice(..panel.Columns, ..), panel.Slice(panel.Columns.., ..));
+        }
+
+        return true;
+    }
+
+    public override double[] Eigen(Matrix matrix)
+    {
+        var eigen = DenseMatrix.Create(matrix.Rows, matrix.Rows, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)])
+            .Evd(Symmetricity.Symmetric);
+        CopyColumnsToRows(eigen.EigenVectors, matrix);
+        return [.. eigen.EigenValues.Select(value => value.Real)];
+    }
+
+    public override void SolveLeastSquares(Matrix matrix, Matrix vectors, double cutoff)
+    {
+        var square = DenseMatrix.Create(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
+        var columns = new DenseMatrix(vectors.Columns, vectors.Rows, vectors.ToArray());
+
+        // The singular value decomposition costs ten times more, so it is kept for matrices that may lack rank.
+        var lu = square.LU();
+        double[] pivots = lu.U.Diagonal().PointwiseAbs().ToArray();
+        if (pivots.Min() > Math.Sqrt(cutoff) * pivots.Max())
+        {
+            CopyColumnsToRows(lu.Solve(columns), vectors);
+            return;
+        }
+
+        var svd = square.Svd();
+        Matrix<double> projected = svd.U.TransposeThisAndMultiply(columns);
+        projected.MapIndexedInplace((i, _, value) => svd.S[i] > cutoff * svd.S[0] ? value / svd.S[i] : 0);
+        CopyColumnsToRows(svd.VT.TransposeThisAndMultiply(projected), vectors);
+    }
+
+    private static void CopyColumnsToRows(Matrix<double> source, Matrix destination) =>
+        Matrix.From(source.ToColumnMajorArray(), source.RowCount).CopyTo(destination);
+}

@@ -1,0 +1,186 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace CvInterop.Numerics;
+
+/// <summary>
+/// A view of a dense matrix stored row after row; copies of the view share the numbers. In a new matrix every row
+/// starts on a cache line and is padded with zeros to a whole number of vectors.
+/// </summary>
+internal readonly struct Matrix
+{
+    private readonly double[] data;
+    private readonly int offset;
+
+    public Matrix(int rows, int columns)
+    {
+        (Rows, Columns, Stride) = (rows, columns, Simd.Padded(columns));
+
+        // Rows a large power of two apart would compete for the same cache sets.
+        if (Stride % 128 == 0)
+        {
+            Stride += Simd.MaxLanes;
+        }
+
+        data = GC.AllocateArray<double>(checked(rows * Stride + Simd.MaxLanes), pinned: true);
+        offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(data, 0) / sizeof(double) & (Simd.MaxLanes - 1));
+    }
+
+    private Matrix(double[] data, int offset, int rows, int columns, int stride) =>
+        (this.data, this.offset, Rows, Columns, Stride) = (data, offset, rows, columns, stride);
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    /// <summary>The distance from the start of one row to the start of the next.</summary>
+    public int Stride { get; }
+
+    public Span<double> this[int row]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => data.AsSpan(offset + row * Stride, Columns);
+    }
+
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => ref data[offset + row * Stride + column];
+    }
+
+    /// <summary>A vector of a row's entries, unchecked. It may reach into the padding of a matrix that has it.</summary>
+    [MethodImpl(Simd.Inline)]
+    public V Load<V>(int row, int column)
+        where V : struct, ILanes<V> => V.Load(in MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
+
+    /// <inheritdoc cref="Load"/>
+    [MethodImpl(Simd.Inline)]
+    public void Store<V>(int row, int column, V value)
+        where V : struct, ILanes<V> => V.Store(value, ref MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
+
+    [MethodImpl(Simd.Inline)]
+    public Matrix RowsFrom(int first, int count) => new(data, offset + first * Stride, count, Columns, Stride);
+
+    /// <summary>Copies a table stored row after row.</summary>
+    public static Matrix From(ReadOnlySpan<double> table, int columns)
+    {
+        var matrix = new Matrix(table.Length / columns, columns);
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            table.Slice(i * columns, columns).CopyTo(matrix[i]);
+        }
+
+        return matrix;
+    }
+
+    public static Matrix Create(int rows, int columns, Func<int, int, double> entry)
+    {
+        var matrix = new Matrix(rows, columns);
+        for (int i = 0; i < rows; i++)
+        {
+            for (int j = 0; j < columns; j++)
+            {
+                matrix[i, j] = entry(i, j);
+            }
+        }
+
+        return matrix;
+    }
+
+    public Matrix Slice(Range rows, Range columns)
+    {
+        (int row, int rowCount) = rows.GetOffsetAndLength(Rows);
+        (int column, int columnCount) = columns.GetOffsetAndLength(Columns);
+        return new Matrix(data, offset + (rowCount > 0 ? row * Stride + column : 0), rowCount, columnCount, Stride);
+    }
+
+    public double[] Column(int column)
+    {
+        double[] values = new double[Rows];
+        for (int i = 0; i < Rows; i++)
+        {
+            values[i] = this[i, column];
+        }
+
+        return values;
+    }
+
+    /// <summary>The entries, row after row.</summary>
+    public double[] ToArray()
+    {
+        double[] table = new double[Rows * Columns];
+        for (int i = 0; i < Rows; i++)
+        {
+            this[i].CopyTo(table.AsSpan(i * Columns));
+        }
+
+        return table;
+    }
+
+    public Matrix Copy()
+    {
+        var copy = new Matrix(Rows, Columns);
+        CopyTo(copy);
+        return copy;
+    }
+
+    public void CopyTo(Matrix destination)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            this[i].CopyTo(destination[i]);
+        }
+    }
+
+    public Matrix Transposed()
+    {
+        var transposed = new Matrix(Columns, Rows);
+        transposed.FillTransposed(ToArray());
+        return transposed;
+    }
+
+    /// <summary>Fills the columns, one after another, from consecutive values.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void FillTransposed(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            Span<double> row = this[i];
+            for (int j = 0, source = i; j < row.Length; j++, source += Rows)
+            {
+                row[j] = values[source];
+            }
+        }
+    }
+
+    /// <summary>The inverse of <see cref="FillTransposed"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void CopyTransposedTo(Span<double> values)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            Span<double> row = this[i];
+            for (int j = 0, destination = i; j < row.Length; j++, destination += Rows)
+            {
+                values[destination] = row[j];
+            }
+        }
+    }
+
+    public void Clear()
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            this[i].Clear();
+        }
+    }
+
+    /// <summary>this += factor * other.</summary>
+    public void Add(Matrix other, double factor = 1)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            Vectors.AddScaled(factor, other[i], this[i]);
+        }
+    }
+}

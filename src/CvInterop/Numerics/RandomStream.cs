@@ -1,0 +1,49 @@
+using System.Runtime.CompilerServices;
+
+namespace CvInterop.Numerics;
+
+/// <summary>
+/// Random numbers for consecutive chains, a column each, handed out some rows at a time and made in bulk. A chain's
+/// numbers depend on the seed, the use and its own number alone.
+/// </summary>
+internal sealed class RandomStream
+{
+    private readonly Generators generators;
+    private readonly Action<Generators, Matrix> fill;
+    private readonly Matrix buffer;
+    private readonly int rows;
+    private int used;
+
+    private RandomStream(Generators generators, Action<Generators, Matrix> fill, int chains, int rows)
+    {
+        (this.generators, this.fill, this.rows) = (generators, fill, rows);
+        buffer = new Matrix(2 * rows * Math.Max(1, 16 / rows), chains);
+        used = buffer.Rows;
+    }
+
+    /// <summary>Standard normal numbers.</summary>
+    public static RandomStream Normal(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+        new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillNormal(into), chains, rows);
+
+    /// <summary>Numbers in (0, 1].</summary>
+    public static RandomStream Uniform(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+        new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillUniform(into), chains, rows);
+
+    /// <summary>Exponential numbers of mean 1.</summary>
+    public static RandomStream Exponential(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+        new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillExponential(into), chains, rows);
+
+    /// <summary>The next rows, which stay valid until the next call.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Matrix Next()
+    {
+        if (used == buffer.Rows)
+        {
+            fill(generators, buffer);
+            used = 0;
+        }
+
+        used += rows;
+        return buffer.RowsFrom(used - rows, rows);
+    }
+}

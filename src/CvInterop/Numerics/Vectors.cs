@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+
+namespace CvInterop.Numerics;
+
+/// <summary>
+/// The few vector operations of the pass over the draws. TensorPrimitives has them too, but would run unoptimised
+/// for the whole of a short call.
+/// </summary>
+internal static class Vectors
+{
+    [MethodImpl(Simd.Hot)]
+    public static double Sum(ReadOnlySpan<double> values)
+    {
+        double sum = 0;
+        Simd.Run(new SumKernel(values, ref sum));
+        return sum;
+    }
+
+    /// <summary>result = left * right. The result may be one of the operands, here and below.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> result) =>
+        Simd.Run(new TernaryKernel<Product>(left, right, left, 0, result));
+
+    /// <summary>result = left * right + addend.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void MultiplyAdd(
+        ReadOnlySpan<double> left, ReadOnlySpan<double> right, ReadOnlySpan<double> addend, Span<double> result) =>
+        Simd.Run(new TernaryKernel<ProductPlus>(left, right, addend, 0, result));
+
+    /// <summary>sum += factor * values.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddScaled(double factor, ReadOnlySpan<double> values, Span<double> sum) =>
+        Simd.Run(new TernaryKernel<ScaledPlus>(values, values, sum, factor, sum));
+
+    /// <summary>result = values + shift.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Shift(ReadOnlySpan<double> values, double shift, Span<double> result) =>
+        Simd.Run(new TernaryKernel<Shifted>(values, values, values, shift, result));
+
+    private interface ITernary
+    {
+        static abstract V Of<V>(V a, V b, V c, V scalar)
+            where V : struct, ILanes<V>;
+    }
+
+    private readonly struct Product : ITernary
+    {
+        [MethodImpl(Simd.Inline)]
+        public static V Of<V>(V a, V b, V c, V scalar)
+            where V : struct, ILanes<V> => a * b;
+    }
+
+    private readonly struct ProductPlus : ITernary
+    {
+        [MethodImpl(Simd.Inline)]
+        public static V Of<V>(V a, V b, V c, V scalar)
+            where V : struct, ILanes<V> => V.MultiplyAdd(a, b, c);
+    }
+
+    private readonly struct ScaledPlus : ITernary
+    {
+        [MethodImpl(Simd.Inline)]
+        public static V Of<V>(V a, V b, V c, V scalar)
+            where V : struct, ILanes<V> => V.MultiplyAdd(a, scalar, c);
+    }
+
+    private readonly struct Shifted : ITernary
+    {
+        [MethodImpl(Simd.Inline)]
+        public static V Of<V>(V a, V b, V c, V scalar)
+            where V : struct, ILanes<V> => a + scalar;
+    }
+
+    private readonly ref struct TernaryKernel<T>(
+        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, double scalar, Span<double> result) : IKernel
+        where T : ITernary
+    {
+        private readonly ReadOnlySpan<double> a = a[..result.Length], b = b[..result.Length], c = c[..result.Length];
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void Run<V>()
+            where V : struct, ILanes<V>
+        {
+            ref double x = ref Simd.Start(a), y = ref Simd.Start(b), z = ref Simd.Start(c), to = ref Simd.Start(result);
+            V broadcast = scalar;
+            int i = 0;
+            for (int last = result.Length - V.Count; i <= last; i += V.Count)
+            {
+                V.Store(T.Of(V.Load(in x, i), V.Load(in y, i), V.Load(in z, i), broadcast), ref to, i);
+            }
+
+            for (; i < result.Length; i++)
+            {
+                result[i] = V.First(T.Of<V>(a[i], b[i], c[i], broadcast));
+            }
+        }
+    }
+
+    private readonly ref struct SumKernel : IKernel
+    {
+        private readonly ReadOnlySpan<double> values;
+        private readonly ref double sum;
+
+        public SumKernel(ReadOnlySpan<double> values, ref double sum)
+        {
+            this.values = values;
+            this.sum = ref sum;
+        }
+
+        [MethodImpl(Simd.Inline)]
+        public void Run<V>()
+            where V : struct, ILanes<V>
+        {
+            V lanes = 0.0;
+            int i = 0;
+            for (int last = values.Length - V.Count; i <= last; i += V.Count)
+            {
+                lanes += V.Load(in Simd.Start(values), i);
+            }
+
+            double total = i > 0 ? V.Sum(lanes) : 0;
+            for (; i < values.Length; i++)
+            {
+                total += values[i];
+            }
+
+            sum = total;
+        }
+    }
+}

@@ -1,0 +1,95 @@
+namespace CvInterop.Sampling;
+
+/// <summary>
+/// Tunes a group during burn-in: the steps throughout, and the preconditioners at the end of windows that grow in
+/// length. Chains share nothing but the schedule, so each still depends on its own seed alone.
+/// </summary>
+internal sealed class Adaptation
+{
+    public const int ShortestBurnIn = 20;
+
+    private const int FirstWindow = 25, LargestDenseDimension = 100;
+
+    // ULA has no acceptance rate to tune by. It burns in as MALA, then takes this share of the step to limit its bias.
+    private const double UnadjustedShare = 0.1;
+
+    private readonly ChainGroup group;
+    private readonly SamplerOptions options;
+    private StepAdapter[] steps;
+    private ShapeEstimator[] shapes;
+    private long window = FirstWindow, windowEnd = FirstWindow;
+
+    /// <param name="group">Made with <see cref="PreconditionerFor"/>.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="scales">How wide the target looks from each chain's start.</param>
+    public Adaptation(ChainGroup group, SamplerOptions options, IReadOnlyList<double[]> scales)
+    {
+        (this.group, this.options) = (group, options);
+        double step = options.Kind is SamplerKind.Rwm ? 1.0 / group.Dimension : 0.5 / Math.Cbrt(group.Dimension);
+        for (int chain = 0; chain < group.Count; chain++)
+        {
+            group.Preconditioner?.SetDiagonal(chain, scales[chain]);
+            group.SetStep(chain, group.Preconditioner is null ? step * Math.Pow(scales[chain].Min(), 2) : step);
+        }
+
+        (steps, shapes) = BeginWindow();
+    }
+
+    // The last fifth of burn-in settles the step for the final preconditioner.
+    private long LastWindowEnd => options.BurnIn * 4L / 5;
+
+    // The rates that are best in high dimension; a random walk in few dimensions does better with more.
+    private double TargetAcceptance => options.Kind is SamplerKind.Rwm ? 0.234 + 0.2 / group.Dimension : 0.574;
+
+    public static Preconditioner? PreconditionerFor(SamplerOptions options, int chains, int dimension) => options switch
+    {
+        { Step: not null } or { Preconditioner: Preconditioning.None } => null,
+        { Preconditioner: Preconditioning.Auto } => new(chains, dimension, isDense: dimension <= LargestDenseDimension),
+        _ => new(chains, dimension, isDense: options.Preconditioner is Preconditioning.Dense),
+    };
+
+    /// <summary>Learns from the step that the chains have just taken.</summary>
+    public void Observe()
+    {
+        bool endsWindow = shapes.Length > 0 && group.Iteration == windowEnd;
+        for (int chain = 0; chain < group.Count; chain++)
+        {
+            double penalty = group.Penalties[0, chain];
+            double next = steps[chain].Next(double.IsNaN(penalty) ? 0 : Math.Min(1, Math.Exp(-penalty)));
+            group.SetStep(
+                chain,
+                group.Iteration == options.BurnIn ? steps[chain].Settled * (options.Kind is SamplerKind.Ula ? UnadjustedShare : 1)
+                : endsWindow ? steps[chain].Settled
+                : next);
+        }
+
+        foreach (ShapeEstimator shape in shapes)
+        {
+            shape.Observe();
+        }
+
+        if (endsWindow)
+        {
+            Array.ForEach(shapes, shape => shape.ImprovePreconditioner());
+
+            // The last window takes what would be too short to follow it.
+            window += window / 2;
+            windowEnd = windowEnd + 2 * window > LastWindowEnd ? LastWindowEnd : windowEnd + window;
+            (steps, shapes) = BeginWindow();
+        }
+    }
+
+    private (StepAdapter[], ShapeEstimator[]) BeginWindow()
+    {
+        IEnumerable<int> chains = Enumerable.Range(0, group.Count);
+        bool learnsShape = group.Preconditioner is not null && group.Iteration < windowEnd && windowEnd <= LastWindowEnd;
+        if (group.Preconditioner is not null)
+        {
+            group.WhitenCurrent();
+        }
+
+        return (
+            [.. chains.Select(chain => new StepAdapter(group.StepOf(chain), TargetAcceptance))],
+            learnsShape ? [.. chains.Select(chain => new ShapeEstimator(group, chain))] : []);
+    }
+}

@@ -1,0 +1,138 @@
+namespace CvInterop.Sampling;
+
+/// <summary>One Markov chain. Its tables are stored draw after draw, and are not copied.</summary>
+/// <param name="Draws">The draws.</param>
+/// <param name="Scores">The gradient of the log density at each draw; empty if it is not known.</param>
+public sealed record Chain(ReadOnlyMemory<double> Draws, ReadOnlyMemory<double> Scores)
+{
+    /// <summary>
+    /// Quantities computed at each draw, such as parameters on their constrained scale. If there are any, integrands
+    /// refer to them and not to the coordinates.
+    /// </summary>
+    public ReadOnlyMemory<double> Values { get; init; }
+}
+
+/// <summary>Chains from one target, of any lengths.</summary>
+public sealed class Chains
+{
+    /// <summary>Checks and wraps the chains.</summary>
+    /// <param name="chains">The chains.</param>
+    /// <param name="names">A name for each coordinate, which also gives the dimension.</param>
+    /// <param name="valueNames">A name for each column of <see cref="Chain.Values"/>, if the chains have values.</param>
+    public Chains(IEnumerable<Chain> chains, IReadOnlyList<string> names, IReadOnlyList<string>? valueNames = null)
+    {
+        Items = [.. chains];
+        Names = CoordinateNames.Check(names, names.Count);
+        ValueNames = valueNames is { Count: > 0 } ? CoordinateNames.Check(valueNames, valueNames.Count) : [];
+        Require.That(Items.Count > 0, "There are no chains.");
+        for (int i = 0; i < Items.Count; i++)
+        {
+            Check(Items[i], i + 1);
+        }
+    }
+
+    /// <summary>Checks and wraps the chains, naming the coordinates x1, x2, ...</summary>
+    /// <param name="chains">The chains.</param>
+    /// <param name="dimension">The number of coordinates.</param>
+    public Chains(IEnumerable<Chain> chains, int dimension)
+        : this(chains, CoordinateNames.Check(null, dimension))
+    {
+    }
+
+    /// <summary>The chains.</summary>
+    public IReadOnlyList<Chain> Items { get; }
+
+    /// <summary>The names of the coordinates.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The names of the values; empty if the chains have none.</summary>
+    public IReadOnlyList<string> ValueNames { get; }
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension => Names.Count;
+
+    /// <summary>How the chains were made, if by our samplers.</summary>
+    public SamplingReport? Report { get; init; }
+
+    internal bool HasScores => !Items[0].Scores.IsEmpty;
+
+    internal int[] Lengths => [.. Items.Select(chain => chain.Draws.Length / Dimension)];
+
+    /// <summary>At most <paramref name="most"/> of the draws, evenly spaced, as one chain.</summary>
+    internal Chains Thinned(int most)
+    {
+        long stride = (Lengths.Sum(length => (long)length) - 1) / most + 1, next = 0;
+        List<double> draws = [], scores = [], values = [];
+        foreach ((int chain, int length) in Lengths.Index())
+        {
+            for (; next < length; next += stride)
+            {
+                DrawBlock row = Block(chain, (int)next, 1);
+                draws.AddRange(row.Draws);
+                scores.AddRange(row.Scores);
+                values.AddRange(row.Values);
+            }
+
+            next -= length;
+        }
+
+        return new Chains([new Chain(draws.ToArray(), scores.ToArray()) { Values = values.ToArray() }], Names, ValueNames);
+    }
+
+    internal DrawBlock Block(int chain, int first, int count)
+    {
+        Chain whole = Items[chain];
+        var block = new DrawBlock(chain, 0, whole.Draws.Length / Dimension, whole.Draws.Span, whole.Scores.Span)
+        {
+            Values = whole.Values.Span,
+        };
+        return block.Slice(first, count);
+    }
+
+    private void Check(Chain chain, int number)
+    {
+        Require.That(!chain.Draws.IsEmpty, $"Chain {number} has no draws.");
+        Require.That(
+            chain.Draws.Length % Dimension == 0,
+            $"Chain {number} has {chain.Draws.Length} numbers, which do not make rows of {Dimension}.");
+        Require.That(
+            chain.Scores.Length == (HasScores ? chain.Draws.Length : 0),
+            $"Chain {number} has {chain.Scores.Length} scores for {chain.Draws.Length} coordinates of draws; "
+                + "give a score for each, in every chain.");
+        Require.That(
+            chain.Values.Length == (long)chain.Draws.Length / Dimension * ValueNames.Count,
+            $"Chain {number} has {chain.Values.Length} values, but {chain.Draws.Length / Dimension} draws and "
+                + $"{ValueNames.Count} names for values.");
+        CheckFinite(chain.Draws.Span, "draw", number);
+        CheckFinite(chain.Scores.Span, "score", number);
+    }
+
+    private void CheckFinite(ReadOnlySpan<double> table, string what, int number)
+    {
+        if (Require.IndexOfNonFinite(table) is >= 0 and int index)
+        {
+            throw new InvalidInputException(
+                $"The {what} in chain {number}, row {index / Dimension + 1}, column {index % Dimension + 1} "
+                + $"({Names[index % Dimension]}) is {table[index]}. Draws and scores must be finite.");
+        }
+    }
+}
+
+/// <summary>The names that integrands use for coordinates.</summary>
+internal static class CoordinateNames
+{
+    /// <summary>The given names if they are usable, or x1, x2, ... for none.</summary>
+    public static string[] Check(IReadOnlyList<string>? names, int dimension)
+    {
+        Require.AtLeast(1, dimension, "The dimension");
+        if (names is null)
+        {
+            return [.. Enumerable.Range(1, dimension).Select(j => $"x{j}")];
+        }
+
+        Require.That(names.Count == dimension, $"There are {names.Count} names for {dimension} coordinates.");
+        string? repeated = names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key;
+        Require.That(repeated is null, $"The name '{repeated}' is used twice.");
+        return [.. names];
+    }
+}

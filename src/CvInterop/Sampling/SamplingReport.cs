@@ -1,0 +1,43 @@
+namespace CvInterop.Sampling;
+
+/// <summary>What one chain did after its burn-in.</summary>
+/// <param name="Step">The step h, as given or adapted. An adapted one applies after the preconditioner.</param>
+/// <param name="Acceptance">The share of proposals that were accepted.</param>
+/// <param name="NonFiniteProposals">How many were rejected because U or its gradient was not finite.</param>
+public sealed record ChainReport(double Step, double Acceptance, long NonFiniteProposals);
+
+/// <summary>How chains were made.</summary>
+/// <param name="Options">The settings.</param>
+/// <param name="Chains">What each chain did.</param>
+public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainReport> Chains)
+{
+    /// <summary>The share of proposals accepted over all chains.</summary>
+    public double Acceptance => Chains.Average(chain => chain.Acceptance);
+
+    /// <summary>The mean of the chains' steps.</summary>
+    public double Step => Options.Step ?? Chains.Average(chain => chain.Step);
+
+    /// <summary>Whether the chains' own law differs from the target.</summary>
+    internal bool IsUnadjusted => Options.Kind is not (SamplerKind.Mala or SamplerKind.Rwm);
+
+    internal IEnumerable<Warning> Warnings()
+    {
+        if (IsUnadjusted)
+        {
+            yield return new Warning(
+                "biased-sampler",
+                $"{Spelling.Of(Options.Kind).ToUpperInvariant()} does not sample the target exactly: every estimate has "
+                + $"a bias of the order of the step ({Step:G3}) that its error bar does not cover. Control variates "
+                + "of order 2 remove most of it; MALA has none.");
+        }
+
+        if (Chains.Sum(chain => chain.NonFiniteProposals) is > 0 and long rejected)
+        {
+            yield return new Warning(
+                "non-finite-proposals",
+                $"{rejected} proposals were rejected because the potential or its gradient was not finite. If the "
+                + "target has a boundary, sample on an unconstrained scale: control variates need a density that "
+                + "falls to zero at the edge.");
+        }
+    }
+}

@@ -1,0 +1,50 @@
+using CvInterop.Numerics;
+using CvInterop.Targets;
+
+namespace CvInterop.Sampling;
+
+/// <summary>Where each chain starts, and how wide the target looks from there.</summary>
+internal sealed class StartingPoints
+{
+    // Chains take turns among a few searches from random places, so that R-hat can see a second mode.
+    private const int Searches = 4;
+
+    private readonly IReadOnlyList<double[]> points;
+    private readonly double[][] scales;
+
+    public StartingPoints(IPotential potential, SamplerOptions options, CancellationToken cancellation)
+    {
+        double[] origin = new double[potential.Dimension];
+        bool isLogConcave = potential is IBuiltInPotential { IsLogConcave: true };
+        points = options.Start ?? (isLogConcave ? [origin] : RandomPoints(potential, origin, options));
+        if (options.CheckGradient && potential is not IBuiltInPotential && Probe.At(potential, points[0]).IsFinite)
+        {
+            GradientCheck.Verify(potential, points[0], cancellation);
+        }
+
+        if (options.Start is null)
+        {
+            points = [.. points.Select(point => ModeFinder.Find(potential, point, cancellation) ?? point)];
+        }
+
+        // The same few serve chains that each have a given start, since measuring costs two calls a coordinate.
+        scales = options.Step is null
+            ? [.. points.Take(Searches).Select(point => Probe.At(potential, point).Scales(potential))]
+            : [];
+    }
+
+    public double[] Point(int chain) => points[chain % points.Count];
+
+    public double[] Scales(int chain) => scales[chain % scales.Length];
+
+    private static double[][] RandomPoints(IPotential potential, double[] origin, SamplerOptions options)
+    {
+        Probe centre = Probe.At(potential, origin);
+        double[] reach = [.. centre.Scales(potential).Select(scale => 2 * Math.Min(scale, 1))];
+        return [.. Enumerable.Range(0, Math.Min(Searches, options.Chains)).Select(search =>
+            Probe.FiniteNear(potential, origin, reach, options.Seed, RandomUse.Start, search)?.Point
+            ?? throw new InvalidInputException(
+                "The potential or its gradient is not finite at any of 100 random starting points between -2 and 2. "
+                + "Give a start where the density is positive."))];
+    }
+}

@@ -1,0 +1,26 @@
+namespace CvInterop.Sampling;
+
+/// <summary>Dual averaging of the log step toward a target acceptance rate (Hoffman and Gelman, 2014).</summary>
+internal sealed class StepAdapter(double firstStep, double targetAcceptance)
+{
+    private const double Shrinkage = 0.1, Delay = 10, Forgetting = 0.75;
+
+    private readonly double centre = Math.Log(firstStep);
+    private double shortfall, averageLog = Math.Log(firstStep);
+    private int count;
+
+    /// <summary>The step to keep: a weighted average of those tried.</summary>
+    public double Settled => Math.Exp(averageLog);
+
+    /// <summary>The step to try next, after a proposal that had the given chance of acceptance.</summary>
+    public double Next(double acceptance)
+    {
+        count++;
+        shortfall += (targetAcceptance - acceptance - shortfall) / (count + Delay);
+
+        // The bounds matter on a flat or a degenerate target, where no step reaches the rate.
+        double log = Math.Clamp(centre - Math.Sqrt(count) / Shrinkage * shortfall, -200, 200);
+        averageLog += Math.Pow(count, -Forgetting) * (log - averageLog);
+        return Math.Exp(log);
+    }
+}

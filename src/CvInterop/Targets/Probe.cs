@@ -1,0 +1,70 @@
+using CvInterop.Numerics;
+
+namespace CvInterop.Targets;
+
+/// <summary>A potential's value and gradient at one point, for the work that precedes sampling.</summary>
+internal sealed record Probe(double[] Point, double Value, double[] Gradient)
+{
+    public bool IsFinite => double.IsFinite(Value) && Require.IndexOfNonFinite(Gradient) < 0;
+
+    public static Probe At(IPotential potential, double[] point) => At(potential, [point])[0];
+
+    /// <summary>Evaluates the points in one batch.</summary>
+    public static Probe[] At(IPotential potential, IReadOnlyList<double[]> points)
+    {
+        int dimension = potential.Dimension;
+        double[] values = new double[points.Count], gradients = new double[points.Count * dimension];
+        potential.Evaluate([.. points.SelectMany(point => point)], values, gradients);
+        return [.. points.Select((point, i) => new Probe(point, values[i], gradients[(i * dimension)..((i + 1) * dimension)]))];
+    }
+
+    /// <summary>The point, moved along one coordinate.</summary>
+    public double[] Moved(int coordinate, double distance)
+    {
+        double[] moved = [.. Point];
+        moved[coordinate] += distance;
+        return moved;
+    }
+
+    /// <summary>
+    /// A point with a finite potential at a random offset of up to <paramref name="reach"/> in each coordinate, or
+    /// null if a hundred tries find none.
+    /// </summary>
+    public static Probe? FiniteNear(IPotential potential, double[] centre, double[] reach, long seed, RandomUse use, int number)
+    {
+        var random = RandomStream.Uniform(seed, use, number, chains: 1, centre.Length);
+        return Enumerable.Range(0, 100)
+            .Select(_ => At(potential, [.. random.Next().Column(0).Select((u, j) => centre[j] + reach[j] * (2 * u - 1))]))
+            .FirstOrDefault(probe => probe.IsFinite);
+    }
+
+    /// <summary>
+    /// How far each coordinate can move before U changes much: 1 / sqrt(curvature), or 1 where U does not curve up.
+    /// </summary>
+    public double[] Scales(IPotential potential)
+    {
+        // Each coordinate costs an evaluation, which a very large model cannot afford.
+        const int MostCoordinates = 1000, BatchSize = 64;
+        double[] scales = [.. Point.Select(_ => 1.0)];
+        if (Point.Length > MostCoordinates)
+        {
+            return scales;
+        }
+
+        // The second round measures over a distance that suits the scale found in the first.
+        foreach (double share in (double[])[1e-5, 1e-2])
+        {
+            foreach (int[] batch in Enumerable.Range(0, Point.Length).Chunk(BatchSize))
+            {
+                Probe[] moved = At(potential, [.. batch.Select(j => Moved(j, share * scales[j] + 1e-12 * Math.Abs(Point[j])))]);
+                foreach ((int j, Probe probe) in batch.Zip(moved))
+                {
+                    double curvature = (probe.Gradient[j] - Gradient[j]) / (probe.Point[j] - Point[j]);
+                    scales[j] = probe.IsFinite && double.IsNormal(curvature) && curvature > 0 ? 1 / Math.Sqrt(curvature) : scales[j];
+                }
+            }
+        }
+
+        return scales;
+    }
+}

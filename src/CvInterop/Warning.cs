@@ -1,0 +1,6 @@
+namespace CvInterop;
+
+/// <summary>Something a reader must know before trusting a result.</summary>
+/// <param name="Code">A stable name for programs, such as <c>not-converged</c>.</param>
+/// <param name="Message">What was seen, its likely cause and what to do.</param>
+public sealed record Warning(string Code, string Message);
