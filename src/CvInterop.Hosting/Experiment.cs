@@ -1,0 +1,35 @@
+using CvInterop.Estimation;
+using CvInterop.Formats;
+using CvInterop.Sampling;
+using CvInterop.Targets;
+
+namespace CvInterop.Hosting;
+
+/// <summary>A target, the samplers to run on it, and what to estimate from each.</summary>
+/// <param name="Name">The name in logs and progress reports.</param>
+/// <param name="Target">The target.</param>
+public sealed record Experiment(string Name, IPotential Target)
+{
+    /// <summary>The runs, which take turns.</summary>
+    public IReadOnlyList<SamplerOptions> Samplers { get; init; } = [new()];
+
+    /// <summary>What to estimate, and how.</summary>
+    public ReduceOptions Estimate { get; init; } = new();
+
+    /// <summary>Sentences on how the input was understood, which go into the result.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
+
+/// <summary>What an experiment found.</summary>
+/// <param name="Runs">A result for each sampler.</param>
+/// <param name="Notes">Sentences on how the input was understood.</param>
+public sealed record ExperimentResult(IReadOnlyList<Result> Runs, IReadOnlyList<string> Notes)
+{
+    /// <summary>The text of result.json.</summary>
+    public string ToJson() => ResultJson.Write(Runs, Notes);
+}
+
+/// <summary>How far an experiment has come.</summary>
+/// <param name="Stage">The experiment's name and its current sampler.</param>
+/// <param name="Fraction">The share of the whole experiment that is done.</param>
+public readonly record struct ExperimentProgress(string Stage, double Fraction);

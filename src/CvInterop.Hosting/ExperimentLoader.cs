@@ -1,0 +1,56 @@
+using CvInterop.Formats;
+using CvInterop.Sampling;
+
+namespace CvInterop.Hosting;
+
+/// <summary>Reads experiment files with their data, and checks all that can be checked before sampling.</summary>
+public sealed class ExperimentLoader
+{
+    private const int Format = 1;
+
+    private readonly TargetKind[] kinds;
+
+    /// <summary>A loader for the built-in kinds of target. The one from <c>AddCvInterop()</c> also knows added kinds.</summary>
+    public ExperimentLoader()
+        : this([])
+    {
+    }
+
+    internal ExperimentLoader(IEnumerable<TargetKind> added) => kinds = [.. TargetKind.BuiltIn, .. added];
+
+    /// <summary>Reads one file.</summary>
+    /// <param name="path">The TOML file.</param>
+    /// <param name="overrides">Assignments such as <c>sampler.draws=500</c>, which replace the file's.</param>
+    /// <exception cref="InvalidInputException">The file or its data is missing or wrong.</exception>
+    public Experiment Load(string path, params IEnumerable<string> overrides)
+    {
+        Section root = TomlSettings.Parse(InputFile.ReadText(path), path, Path.GetDirectoryName(path) ?? "", overrides);
+        if (root["format"] is { } format && format.Count() > Format)
+        {
+            throw format.Error($"format {format.Count()} is from a newer CvInterop; this one reads up to {Format}.");
+        }
+
+        root.Allow("format", "seed", "target", "sampler", "estimate");
+        Section section = (root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
+        BuiltTarget target = BuildTarget(section);
+        int dimension = target.Potential.Dimension;
+        string[] names = section.Whole.Locate(() => CoordinateNames.Check(section["names"]?.Texts() ?? target.Names, dimension));
+        var shared = new SamplerOptions { Names = names };
+        return new Experiment(Path.GetFileNameWithoutExtension(path), target.Potential)
+        {
+            Samplers = SamplerSection.Read(root.Child("sampler"), shared with { Seed = root["seed"]?.Long() ?? shared.Seed }, dimension),
+            Estimate = EstimateSection.Read(root.Child("estimate"), names),
+            Notes = target.Notes,
+        };
+    }
+
+    private BuiltTarget BuildTarget(Section section)
+    {
+        string[] common = ["kind", "names"], known = [.. kinds.Select(kind => kind.Name)];
+        Setting name = section["kind"] ?? section.Allow([.. common, .. kinds.SelectMany(kind => kind.Keys)]).Required("kind");
+        TargetKind chosen = Spelling.IndexOf(known, name.Text()) is >= 0 and int index
+            ? kinds[index]
+            : throw name.Error($"unknown kind of target '{name.Text()}'. {Spelling.Suggest(name.Text(), known)}");
+        return section.Whole.Locate(() => chosen.Build(section.Allow([.. common, .. chosen.Keys])));
+    }
+}

@@ -1,0 +1,42 @@
+using CvInterop.Sampling;
+
+namespace CvInterop.Hosting;
+
+/// <summary>Reads [sampler]. Each kind is run with each of its steps.</summary>
+internal static class SamplerSection
+{
+    public static SamplerOptions[] Read(Section section, SamplerOptions shared, int dimension)
+    {
+        section.Allow("kind", "step", "preconditioner", "chains", "burn_in", "draws", "start", "check_gradient");
+        shared = shared with
+        {
+            Preconditioner = section["preconditioner"]?.Choice<Preconditioning>() ?? shared.Preconditioner,
+            Chains = section["chains"]?.Count() ?? shared.Chains,
+            BurnIn = section["burn_in"]?.Count(minimum: 0) ?? shared.BurnIn,
+            Draws = section["draws"]?.Count() ?? shared.Draws,
+            Start = section["start"]?.Rows(),
+            CheckGradient = section["check_gradient"]?.Flag() ?? shared.CheckGradient,
+        };
+        SamplerKind[] kinds = [.. section["kind"]?.Items().Select(kind => kind.Choice<SamplerKind>()) ?? [shared.Kind]];
+        SamplerOptions[] runs =
+        [
+            .. from kind in kinds
+               from step in Steps(section["step"], kind)
+               select shared with { Kind = kind, Step = step },
+        ];
+        return section.Whole.Locate(() =>
+        {
+            Require.That(runs.Length > 0, "An empty list of kinds or steps leaves nothing to run.");
+            Array.ForEach(runs, run => run.Validate(dimension));
+            return runs;
+        });
+    }
+
+    /// <summary>A step, "auto", a list of those, or a table of any of them by kind.</summary>
+    private static IEnumerable<double?> Steps(Setting? step, SamplerKind kind) => step?.Value switch
+    {
+        null => [null],
+        Section byKind => Steps(byKind.Allow(Enum.GetValues<SamplerKind>().Select(Spelling.Of))[Spelling.Of(kind)], kind),
+        _ => step.Items().Select(item => item.Value is "auto" ? (double?)null : item.Positive()),
+    };
+}
