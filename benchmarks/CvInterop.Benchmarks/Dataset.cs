@@ -1,0 +1,40 @@
+using System.Runtime.InteropServices;
+using CvInterop.Formats;
+
+namespace CvInterop.Benchmarks;
+
+/// <summary>Standardised predictors, row after row, and a 0/1 response.</summary>
+internal sealed record Dataset(double[] Predictors, double[] Responses)
+{
+    public int Rows => Responses.Length;
+
+    public int Dimension => Predictors.Length / Rows;
+
+    public static Dataset Banknote() => Read(Shell.InRepository("examples/data/banknote.csv"), predictors: 4, intercept: false);
+
+    public static Dataset Vaso() => Read(Shell.InRepository("examples/data/vaso.csv"), predictors: 2, intercept: true);
+
+    /// <summary>A file for the peers: raw doubles, column after column, each row multiplied by its class's sign.</summary>
+    public string Export() => Shell.Scratch(
+        $"data-{Rows}.bin",
+        MemoryMarshal.AsBytes<double>([.. from j in Enumerable.Range(0, Dimension)
+                                          from i in Enumerable.Range(0, Rows)
+                                          select Predictors[i * Dimension + j] * (2 * Responses[i] - 1)]));
+
+    /// <summary>The first columns are the predictors and the last is the response.</summary>
+    private static Dataset Read(string path, int predictors, bool intercept)
+    {
+        Table table = TableReader.Read(path);
+        List<double[]> columns = intercept ? [[.. Enumerable.Repeat(1.0, table.Rows)]] : [];
+        for (int j = 0; j < predictors; j++)
+        {
+            double[] column = table.Numbers([j], mustBeFinite: true);
+            double mean = column.Average(), spread = Math.Sqrt(column.Average(x => (x - mean) * (x - mean)));
+            columns.Add([.. column.Select(x => (x - mean) / spread)]);
+        }
+
+        return new Dataset(
+            [.. Enumerable.Range(0, table.Rows).SelectMany(i => columns.Select(column => column[i]))],
+            table.Numbers([table.Names.Count - 1], mustBeFinite: true));
+    }
+}

@@ -1,0 +1,17 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using CvInterop.Benchmarks;
+
+// With no arguments: every comparison with a peer. Otherwise those whose names hold one of the arguments.
+switch (args)
+{
+    case ["micro", .. string[] rest]:
+        IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
+        BenchmarkRunner.Run<KernelBenchmarks>(config, rest);
+        break;
+    default:
+        Comparison.Print(SamplerComparisons.All, args);
+        break;
+}
