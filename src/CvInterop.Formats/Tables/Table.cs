@@ -82,7 +82,7 @@ internal sealed class Table
     }
 
     public InvalidInputException Error(int row, int column, string problem) =>
-        new($"{Path}, line {rowLines[row]} (row {row + 1}), column '{Names[column]}': {problem}");
+        new($"{Path}, line {rowLines[row]} (row {row + 1}), column '{Names[column]}': {problem}") { HasPlace = true };
 
     private double NotFinite(int row, int column, bool isError)
     {

@@ -69,7 +69,7 @@ internal sealed class TableLines(TextReader text, int firstLine) : TextReader
     {
         if (comment.Length > 0 && comment[0] == '#')
         {
-            Comments.Add((line, comment.ToString(1, comment.Length - 1).Trim()));
+            Comments.Add((line, comment.ToString(1, comment.Length - 1)));
         }
 
         comment.Clear();

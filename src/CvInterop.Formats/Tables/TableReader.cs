@@ -58,6 +58,7 @@ internal sealed class TableReader
             RefuseShortRow();
         }
 
+        RefuseRowsTakenForComments(lines);
         Require.That(columns is not null && rowLines.Count > 0, $"{path} has a header but no rows.");
         return new Table(path, columns, rowLines, lines.Comments) { CutLine = shortRow?.Line, UnfinishedLine = lines.UnfinishedLine };
     }
@@ -115,7 +116,7 @@ internal sealed class TableReader
 
         if (cells.Count > into.Length)
         {
-            throw new InvalidInputException(WrongWidth(row.LineNumberFrom, cells.Count));
+            throw WrongWidth(row.LineNumberFrom, cells.Count);
         }
 
         if (cells.Count < into.Length && into[cells.Count..].Any(column => column.Name != ""))
@@ -138,12 +139,28 @@ internal sealed class TableReader
     {
         if (shortRow is { } row)
         {
-            throw new InvalidInputException(WrongWidth(row.Line, row.Cells));
+            throw WrongWidth(row.Line, row.Cells);
         }
     }
 
-    private string WrongWidth(int line, int count) =>
-        $"{path}, line {line}: row {rowLines.Count + 1} has {count} cell(s), but the table has {columns!.Length} columns.";
+    /// <summary>A row whose first cell is #N/A or #12 must not vanish as a comment.</summary>
+    private void RefuseRowsTakenForComments(TableLines lines)
+    {
+        foreach ((int line, string text) in lines.Comments.Where(comment => comment.Line > dialect.FirstLine))
+        {
+            if (text is [not (' ' or '\t'), ..] && text.Split(dialect.Separator).Length >= dialect.Width)
+            {
+                throw Error(
+                    line,
+                    $"'#{text.Split(dialect.Separator)[0]}' begins a row like a comment. Mend the cell, or put a space after the #.");
+            }
+        }
+    }
+
+    private InvalidInputException WrongWidth(int line, int count) =>
+        Error(line, $"row {rowLines.Count + 1} has {count} cell(s), but the table has {columns!.Length} columns.");
+
+    private InvalidInputException Error(int line, string problem) => new($"{path}, line {line}: {problem}") { HasPlace = true };
 
     // Control-Z ends a file from DOS.
     private static ReadOnlySpan<char> Text(SepReader.Row row, int cell) => row[cell].Span.Trim().Trim("\u001A\uFEFF\u200B");

@@ -49,7 +49,8 @@ internal sealed record Setting(string Key, object Value, string Place)
 
     public Section Section() => Value as Section ?? throw Expected($"a section, [{Key}]");
 
-    public InvalidInputException Error(string problem, Exception? cause = null) => new($"{Place}: {problem}", cause);
+    public InvalidInputException Error(string problem, Exception? cause = null) =>
+        new($"{Place}: {problem}", cause) { HasPlace = true };
 
     /// <summary>Puts this setting's place before the message of any bad input that the action finds.</summary>
     public T Locate<T>(Func<T> action)
@@ -58,7 +59,7 @@ internal sealed record Setting(string Key, object Value, string Place)
         {
             return action();
         }
-        catch (InvalidInputException exception) when (!exception.Message.StartsWith(Place.Split(", line")[0], StringComparison.Ordinal))
+        catch (InvalidInputException exception) when (!exception.HasPlace)
         {
             throw Error(exception.Message, exception);
         }

@@ -9,7 +9,7 @@ internal sealed class TomlSettings(Func<SyntaxNode, string> placeOf, string fold
 {
     public static Section Parse(string text, string source, string folder, IEnumerable<string> overrides)
     {
-        DocumentSyntax document = ParseSyntax(text, source);
+        DocumentSyntax document = ParseSyntax(text.ReplaceLineEndings("\n"), source);
         if (document.Diagnostics.FirstOrDefault(message => message.Kind is DiagnosticMessageKind.Error) is { } error)
         {
             throw new InvalidInputException(

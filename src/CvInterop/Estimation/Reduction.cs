@@ -30,13 +30,15 @@ internal sealed class Reduction
     {
         var mixing = new MixingCheck(summary, source.Preview.Names, threads, cancellation);
         var estimator = new Estimator(summary, new ErrorBars(summary, options.Variance, options.VarianceBandwidth), mixing);
-        Correction[] corrections = [.. plan.Methods.Select(Correct)];
-        var estimates = new Estimate[plan.Design.Names.Count * corrections.Length];
-        Workers.Run(
-            estimates.Length,
-            threads,
-            (i, _) => estimates[i] = estimator.Of(i / corrections.Length, plan.Methods[i % corrections.Length], corrections[i % corrections.Length]),
-            cancellation);
+        int methods = plan.Methods.Count;
+        var estimates = new Estimate[plan.Design.Names.Count * methods];
+        foreach ((int m, Method method) in plan.Methods.Index())
+        {
+            Correction correction = Correct(method);
+            Workers.Run(
+                plan.Design.Names.Count, threads, (k, _) => estimates[k * methods + m] = estimator.Of(k, method, correction), cancellation);
+        }
+
         return new Result
         {
             Estimates = estimates,

@@ -132,10 +132,19 @@ internal readonly struct Matrix
         }
     }
 
+    [MethodImpl(Simd.Hot)]
     public Matrix Transposed()
     {
         var transposed = new Matrix(Columns, Rows);
-        transposed.FillTransposed(ToArray());
+        for (int i = 0; i < Rows; i++)
+        {
+            ReadOnlySpan<double> row = this[i];
+            for (int j = 0; j < row.Length; j++)
+            {
+                transposed[j, i] = row[j];
+            }
+        }
+
         return transposed;
     }
 

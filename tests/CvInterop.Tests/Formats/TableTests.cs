@@ -55,6 +55,7 @@ public sealed class TableTests : IDisposable
     [InlineData("a,b\n1,2\n3,4,5\n6,7\n", "line 3", "3 cell(s)")]
     [InlineData("a\tb\n1\t1,234\n2\t12\n", "row 1", "decimals or thousands")]
     [InlineData("a;b\n1;1.234\n2;0,5\n", "column 'b'", "both decimal commas and points")]
+    [InlineData("a,b\n1,2\n#DIV/0!,4\n5,6\n", "line 3", "'#DIV/0!'")]
     [InlineData("a,b,b\n1,2,3\n", "more than one column", "'b'")]
     [InlineData("a,bb\n1,2\n", "no column 'b'", "Did you mean")]
     [InlineData("a,b\n", "no rows", "data.csv")]
