@@ -14,15 +14,25 @@ internal static class CommandLine
         Recursive = true,
     };
 
+    public static readonly Option<string> Python = new("--python")
+    {
+        Description = "The Python interpreter to embed. By default CVINTEROP_PYTHON, or the active environment's.",
+        HelpName = "PATH",
+        Recursive = true,
+    };
+
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken interrupt)
     {
         var root = new Command("cvinterop", "MCMC estimates with far less variance, and error bars that hold.")
         {
             RunCommand.Create(terminal),
+            ScriptCommand.Create(),
+            CrosscheckCommand.Create(),
             InfoCommand.Create(terminal),
             new HelpOption(),
             new VersionOption(),
             Verbose,
+            Python,
         };
         ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments);
         if (parsed.Errors.Count > 0)

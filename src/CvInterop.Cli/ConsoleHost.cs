@@ -1,5 +1,6 @@
 using System.CommandLine;
 using CvInterop.Hosting;
+using CvInterop.Python;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -12,7 +13,7 @@ internal static class ConsoleHost
     public static IHost Build(ParseResult arguments)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddCvInterop().AddSingleton<IHostLifetime, CommandLifetime>();
+        builder.Services.AddCvInterop().AddCvInteropPython(arguments.GetValue(CommandLine.Python)).AddSingleton<IHostLifetime, CommandLifetime>();
         if (arguments.GetValue(CommandLine.Verbose))
         {
             builder.Logging.AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using CvInterop.Cli;
+using CvInterop.Python;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 using var interrupt = new CancellationTokenSource();
@@ -13,4 +14,15 @@ void Interrupt(PosixSignalContext context)
 {
     context.Cancel = !interrupt.IsCancellationRequested;
     interrupt.Cancel();
+
+    // A user's Python function may not return for a long time, and cannot be cancelled from here.
+    Task.Delay(600).ContinueWith(_ => LeavePython(), TaskScheduler.Default);
+}
+
+static void LeavePython()
+{
+    if (EmbeddedPython.IsRunning)
+    {
+        Environment.Exit(CommandLine.Report(new OperationCanceledException(), Terminal.OfProcess(), verbose: false));
+    }
 }

@@ -116,7 +116,7 @@ public static class ResultJson
         WriteFinite(json, value);
     }
 
-    private static void WriteFinite(Utf8JsonWriter json, double value)
+    internal static void WriteFinite(Utf8JsonWriter json, double value)
     {
         if (double.IsFinite(value))
         {

@@ -6,7 +6,7 @@ namespace CvInterop.Tests;
 public class ArchitectureTests
 {
     private static readonly string[] Layers = ["Numerics", "Targets", "Sampling", "Diagnostics", "ControlVariates", "Estimation"];
-    private static readonly string[] Assemblies = ["CvInterop", "CvInterop.Formats", "CvInterop.Hosting", "CvInterop.Cli"];
+    private static readonly string[] Assemblies = ["CvInterop", "CvInterop.Formats", "CvInterop.Hosting", "CvInterop.Python", "CvInterop.Cli"];
 
     private static Types Core => Types.InAssembly(typeof(Platform).Assembly);
 

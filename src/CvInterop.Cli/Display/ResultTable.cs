@@ -14,7 +14,7 @@ internal static class ResultTable
         Array.ForEach([.. result.Notes], terminal.Output.WriteLine);
         foreach ((int index, Result run) in result.Runs.Index())
         {
-            terminal.Output.WriteLine($"{(index > 0 ? "\n" : "")}{Digits.Describe(run)}\n");
+            terminal.Output.WriteLine($"{(index > 0 ? "\n" : "")}{ResultText.Describe(run)}\n");
             console.Write(Build(run));
         }
     }
@@ -22,8 +22,7 @@ internal static class ResultTable
     private static Table Build(Result run)
     {
         Table table = new Table().NoBorder();
-        string[] headings = ["integrand", "method", "estimate", "MCSE", "95% interval", "VRF", "sd"];
-        foreach ((int index, string heading) in headings.Index())
+        foreach ((int index, string heading) in ResultText.Headings.Index())
         {
             table.AddColumn(new TableColumn(new Text(heading, new Style(decoration: Decoration.Bold)))
             {
@@ -35,24 +34,9 @@ internal static class ResultTable
         foreach (Estimate estimate in run.Estimates)
         {
             var style = new Style(decoration: estimate.Method == "plain" && run.Estimates[^1].Method != "plain" ? Decoration.Dim : Decoration.None);
-            table.AddRow(Cells(estimate).Select(cell => new Text(cell, style)));
+            table.AddRow(ResultText.Cells(estimate).Select(cell => new Text(cell, style)));
         }
 
         return table;
-    }
-
-    private static string[] Cells(Estimate estimate)
-    {
-        (double lower, double upper) = estimate.Interval();
-        return
-        [
-            estimate.Integrand,
-            estimate.Chosen is null ? estimate.Method : $"{estimate.Method}: {estimate.Chosen}",
-            Digits.Matched(estimate.Value, estimate.Mcse),
-            Digits.Rough(estimate.Mcse),
-            $"[{Digits.Matched(lower, estimate.Mcse)}, {Digits.Matched(upper, estimate.Mcse)}]",
-            Digits.Rough(estimate.Vrf),
-            Digits.Matched(estimate.Sd, estimate.SdMcse),
-        ];
     }
 }

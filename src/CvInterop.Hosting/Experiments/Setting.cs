@@ -50,7 +50,7 @@ internal sealed record Setting(string Key, object Value, string Place)
     public Section Section() => Value as Section ?? throw Expected($"a section, [{Key}]");
 
     public InvalidInputException Error(string problem, Exception? cause = null) =>
-        new($"{Place}: {problem}", cause) { HasPlace = true };
+        new(Place == "" ? problem : $"{Place}: {problem}", cause) { HasPlace = true };
 
     /// <summary>Puts this setting's place before the message of any bad input that the action finds.</summary>
     public T Locate<T>(Func<T> action)

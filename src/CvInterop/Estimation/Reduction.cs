@@ -50,6 +50,9 @@ internal sealed class Reduction
         };
     }
 
+    /// <summary>A row for each response, as fitted on all the training draws.</summary>
+    public Matrix Coefficients(Method method) => fits.Coefficients(plan.RecipeFor(method)!);
+
     private Correction Correct(Method method)
     {
         Matrix sums = plan.RecipeFor(method) is not { } recipe ? LinearFits.Plain(summary)

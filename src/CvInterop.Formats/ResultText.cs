@@ -1,0 +1,41 @@
+using CvInterop.Estimation;
+
+namespace CvInterop.Formats;
+
+/// <summary>A result in words and rounded numbers, the same on the console, in Python and in the report.</summary>
+public static class ResultText
+{
+    /// <summary>The headings of <see cref="Cells"/>. The first two columns are text, and the rest numbers.</summary>
+    public static IReadOnlyList<string> Headings { get; } = ["integrand", "method", "estimate", "MCSE", "95% interval", "VRF", "sd"];
+
+    /// <summary>One line on how a result's draws were made and used.</summary>
+    /// <param name="result">The result.</param>
+    public static string Describe(Result result)
+    {
+        string draws = result.Draws % result.Chains == 0
+            ? $"{result.Chains} x {Digits.Format(result.Draws / result.Chains, "N0")} draws"
+            : $"{Digits.Format(result.Draws, "N0")} draws in {result.Chains} chains";
+        string fit = $"fit: {Spelling.Of(result.Fit)}";
+        return result.Sampling is not { } sampling
+            ? $"{draws}; {fit}"
+            : $"{Spelling.Of(sampling.Options.Kind).ToUpperInvariant()}: {draws}, step {Digits.Format(sampling.Step, "G3")}"
+                + $"{(sampling.Options.Step is null ? " (adapted)" : "")}, acceptance {Digits.Format(sampling.Acceptance, "F2")}; {fit}";
+    }
+
+    /// <summary>One row of a table, with digits matched to the error.</summary>
+    /// <param name="estimate">The estimate.</param>
+    public static string[] Cells(Estimate estimate)
+    {
+        (double lower, double upper) = estimate.Interval();
+        return
+        [
+            estimate.Integrand,
+            estimate.Chosen is null ? estimate.Method : $"{estimate.Method}: {estimate.Chosen}",
+            Digits.Matched(estimate.Value, estimate.Mcse),
+            Digits.Rough(estimate.Mcse),
+            $"[{Digits.Matched(lower, estimate.Mcse)}, {Digits.Matched(upper, estimate.Mcse)}]",
+            Digits.Rough(estimate.Vrf),
+            Digits.Matched(estimate.Sd, estimate.SdMcse),
+        ];
+    }
+}

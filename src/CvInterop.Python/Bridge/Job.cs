@@ -1,0 +1,19 @@
+using System.Diagnostics.CodeAnalysis;
+using CvInterop.Hosting;
+
+namespace CvInterop.Python.Bridge;
+
+/// <summary>Python's hold on a long call: it hears of the progress, and can cancel from another thread.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing to release.")]
+public sealed class Job(Action<double>? report) : IProgress<double>, IProgress<ExperimentProgress>
+{
+    private readonly CancellationTokenSource source = new();
+
+    internal CancellationToken Cancellation => source.Token;
+
+    public void Cancel() => source.Cancel();
+
+    void IProgress<double>.Report(double value) => report?.Invoke(value);
+
+    void IProgress<ExperimentProgress>.Report(ExperimentProgress value) => report?.Invoke(value.Fraction);
+}
