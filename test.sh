@@ -15,3 +15,8 @@ dotnet test tests/CvInterop.Tests -c Release --no-build
 for switch in DOTNET_EnableAVX512 DOTNET_EnableAVX2; do
     dotnet test tests/CvInterop.Tests -c Release --no-build --filter Category=Kernel --environment "$switch=0"
 done
+
+# Python is tested as a user gets it: built into a wheel and installed.
+scripts/python-env.sh
+.venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python
+.venv/bin/python -P -m pytest python/tests

@@ -2,4 +2,9 @@
 # Runs us and the peers in turn and prints the ratios. Arguments pick rows by name; `micro` runs BenchmarkDotNet.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+scripts/python-env.sh
+.venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python
+
+# A variable that pins OpenBLAS to an older processor would slow the peers.
+unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE
 dotnet run -c Release --project benchmarks/CvInterop.Benchmarks -- "$@"

@@ -20,8 +20,8 @@ internal readonly record struct Timing(double Seconds, double Check)
 /// <param name="Work">What is done.</param>
 /// <param name="PeerName">Who else does it.</param>
 /// <param name="Tolerance">How far the two sides' check figures may differ.</param>
-/// <param name="Prepare">Builds both sides, untimed.</param>
-internal sealed record Comparison(string Work, string PeerName, double Tolerance, Func<(Func<Timing> Ours, Func<Timing> Peer)> Prepare)
+/// <param name="Prepare">Builds both sides, untimed. Where the target is a time, there is no peer.</param>
+internal sealed record Comparison(string Work, string PeerName, double Tolerance, Func<(Func<Timing> Ours, Func<Timing>? Peer)> Prepare)
 {
     /// <summary>The sides take turns this many times, and each counts with its best, since noise only adds time.</summary>
     public int Rounds { get; init; } = 5;
@@ -38,7 +38,12 @@ internal sealed record Comparison(string Work, string PeerName, double Tolerance
 
     private string Measure()
     {
-        (Func<Timing> runOurs, Func<Timing> runPeer) = Prepare();
+        (Func<Timing> runOurs, Func<Timing>? runPeer) = Prepare();
+        if (runPeer is null)
+        {
+            return $"{Enumerable.Range(0, Rounds).Min(_ => runOurs().Seconds):G3} | | ";
+        }
+
         (Timing Ours, Timing Peer)[] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => (runOurs(), runPeer()))];
         double ours = rounds.Min(round => round.Ours.Seconds), peer = rounds.Min(round => round.Peer.Seconds);
         return Math.Abs(rounds[0].Ours.Check - rounds[0].Peer.Check) <= Tolerance

@@ -12,6 +12,6 @@ switch (args)
         BenchmarkRunner.Run<KernelBenchmarks>(config, rest);
         break;
     default:
-        Comparison.Print(SamplerComparisons.All, args);
+        Comparison.Print([.. SamplerComparisons.All, .. BridgeComparisons.All], args);
         break;
 }

@@ -36,6 +36,9 @@ internal static class Shell
         return new Timing(printed[0], printed[1]);
     }
 
+    public static Timing RunPython(string script, params object[] arguments) =>
+        RunPeer(InRepository(".venv/bin/python"), [InRepository($"benchmarks/peers/{script}"), .. arguments]);
+
     private static string FindRoot(string folder) =>
         File.Exists(Path.Combine(folder, "CvInterop.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder)!);
 }

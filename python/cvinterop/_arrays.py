@@ -1,0 +1,61 @@
+"""Turns what users pass into what crosses the bridge: float64 buffers, and keywords as JSON."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+from ._runtime import bridge
+
+Array = NDArray[np.float64]
+
+
+def as_array(value: Any, name: str) -> Array:
+    """A contiguous float64 array, which is the value itself where it already is one."""
+    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+        raise InputError(f"{name} has masked entries; fill them in or remove their rows.")
+    try:
+        array = np.asarray(value)
+        if value is not None and array.dtype.kind in "fiubO":
+            return np.require(array, np.float64, ["C", "A"])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a rectangular array of real numbers: {error}") from None
+    raise TypeError(f"{name} must hold real numbers, but is {'None' if value is None else f'of type {array.dtype}'}.")
+
+
+def buffer(array: Array | None) -> Any:
+    """The array's memory for the core. The caller keeps the array alive."""
+    return bridge().Buffer(0, 0) if array is None else bridge().Buffer(array.ctypes.data, array.size)
+
+
+def column_names(table: Any) -> list[str] | None:
+    """The names of a pandas frame's columns, unless they are just its numbering."""
+    columns = list(getattr(table, "columns", []))
+    return [str(column) for column in columns] if columns != list(range(len(columns))) else None
+
+
+def keywords(**values: Any) -> str:
+    return json.dumps(_plain(values, ""))
+
+
+def _plain(value: Any, name: str) -> Any:
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise InputError(f"{name} must be finite, but holds {value}.")
+        return float(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, key) for key, item in value.items()}
+    if isinstance(value, (list, tuple, range)):
+        return [_plain(item, name) for item in value]
+    if hasattr(value, "__array__"):
+        return _plain(np.asarray(value).tolist(), name)
+    raise TypeError(f"{name} cannot be a {type(value).__name__}.")

@@ -1,0 +1,70 @@
+"""Runs a long call into the core so that Ctrl-C stops it and a bar shows its progress."""
+
+import importlib.util
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ._runtime import core
+
+T = TypeVar("T")
+_QUIET_SECONDS = 0.5
+
+
+def run_job(work: Callable[[Any], T], *, calls_python: bool = False, progress: bool | None = False) -> T:
+    """Calls `work` with a job for the core. Python.NET releases the GIL meanwhile.
+
+    Python handles signals only while its main thread runs Python code. So that thread waits here while another works,
+    unless the work calls the user's functions all the time, which then run on the user's own thread.
+    After Ctrl-C the core may need a moment to stop, so `work` must itself hold the arrays that it lends.
+    """
+    with core() as bridge, _progress_bar(progress) as report:
+        job = bridge.Job(None if report is None else sys.modules["System"].Action[float](report))
+        if calls_python or threading.current_thread() is not threading.main_thread():
+            return work(job)
+        outcome: Future[T] = Future()
+        threading.Thread(target=_settle, args=(outcome, lambda: work(job)), name="cvinterop").start()
+        try:
+            while not wait([outcome], timeout=0.1).done:
+                pass
+        finally:
+            job.Cancel()
+        return outcome.result()
+
+
+def _settle(outcome: "Future[T]", work: Callable[[], T]) -> None:
+    try:
+        outcome.set_result(work())
+    except BaseException as error:
+        outcome.set_exception(error)
+
+
+@contextmanager
+def _progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None] | None]:
+    if wanted is None:
+        wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not wanted:
+        yield None
+    elif importlib.util.find_spec("tqdm"):
+        layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+        tqdm = importlib.import_module("tqdm.auto").tqdm
+        with tqdm(total=1000, desc="sampling", bar_format=layout, delay=_QUIET_SECONDS, leave=False) as bar:
+            yield lambda fraction: bar.update(int(1000 * fraction) - bar.n)
+    else:
+        start = time.monotonic()
+
+        def draw(fraction: float) -> None:
+            if time.monotonic() - start > _QUIET_SECONDS:
+                print(
+                    f"\rsampling {fraction:4.0%} |{'#' * int(30 * fraction):30}|", end="", file=sys.stderr, flush=True
+                )
+
+        try:
+            yield draw
+        finally:
+            if time.monotonic() - start > _QUIET_SECONDS:
+                print("\r" + " " * 46, end="\r", file=sys.stderr, flush=True)

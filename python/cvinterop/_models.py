@@ -1,0 +1,43 @@
+"""Loads a target from a user's Python file."""
+
+import importlib.machinery
+import importlib.util
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ._callbacks import Guard
+from ._errors import InputError
+from ._targets import LogDensity, Potential, Target
+
+
+def load_object(path: str, name: str) -> Any:
+    """Runs the file as a module that can import its neighbours, and returns one of its names."""
+    file = Path(path).resolve()
+    if not file.is_file():
+        raise InputError(f"File not found: {path}")
+    loader = importlib.machinery.SourceFileLoader(f"cvinterop_model_{file.stem}", str(file))
+    spec = importlib.util.spec_from_file_location(loader.name, file, loader=loader)
+    assert spec is not None
+    module = sys.modules[loader.name] = importlib.util.module_from_spec(spec)
+    if str(file.parent) not in sys.path:
+        sys.path.append(str(file.parent))
+    loader.exec_module(module)
+    if not callable(getattr(module, name, None)):
+        defined = [key for key, value in vars(module).items() if callable(value) and not key.startswith("_")]
+        raise InputError(f"{path} has no function {name!r}. It has: {', '.join(defined) or 'none'}.")
+    return getattr(module, name)
+
+
+def load_target(settings: str, guard: Guard | None = None) -> Any:
+    """The core's object for an experiment's `kind = "python"`."""
+    keys = json.loads(settings)
+    target = load_object(keys["path"], keys["name"])
+    if not isinstance(target, Target):
+        if keys["dim"] is None:
+            raise InputError("A Python function as the target needs the key 'dim'.")
+        target = (LogDensity if keys["log_density"] else Potential)(target, keys["dim"], keys["vectorized"])
+    handle = target._handle(guard)
+    handle.Names = target.names
+    return handle

@@ -1,0 +1,57 @@
+"""Estimates from draws and scores."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ._arrays import keywords
+from ._chains import Chains
+from ._inputs import gather
+from ._jobs import run_job
+from ._result import Result
+
+
+def reduce(
+    draws: Any,
+    scores: Any = None,
+    values: Any = None,
+    method: str | Sequence[str] | None = None,
+    fit: str = "cross",
+    *,
+    moments: Sequence[int] = (1,),
+    integrands: Sequence[str] = (),
+    names: Sequence[str] | None = None,
+    vectorized: bool | None = None,
+    train: Chains | tuple[Any, ...] | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Estimates means with control variates, and gives their errors.
+
+    Args:
+        draws: `Chains`; an array (chain, draw, dim) or (draw, dim); or a list of chains of any lengths.
+        scores: The gradient of the log density at each draw, in the same form, or a function that gives it.
+        values: The quantities whose means are wanted: (chain, draw, k), (draw, k) or a function of the draw.
+            By default the coordinates.
+        method: A name such as "zv2", or several.
+        fit: "cross", "same", or "train" to fit on `train`.
+        moments: The powers of each quantity to estimate.
+        integrands: Further expressions over the quantities' names, such as "exp(x1) > 2".
+        names: Those names.
+        vectorized: Whether the functions take (points, dim) and not one point. If None, they are tried.
+        train: Training chains: `Chains`, or (draws, scores), or (draws, scores, values).
+        threads: If None, one for each core.
+        options: Any other key of an experiment's [estimate] section, such as `whiten=True`.
+
+    Raises:
+        ValueError, TypeError: For bad input.
+    """
+    inputs = gather(draws, scores, values, names, vectorized)
+    training = None
+    if train is not None:
+        given = [*(train if isinstance(train, tuple) else [train]), None, None]
+        functions = [table if callable(table) else None for table in (scores, values)]
+        tables = [function if table is None else table for table, function in zip(given[1:], functions)]
+        training = gather(given[0], tables[0], tables[1], names, vectorized)
+    estimate = dict(methods=method, fit=fit, moments=moments, integrands=integrands) | options
+    settings = keywords(threads=threads, estimate=estimate)
+    return Result._received(run_job(lambda job: inputs.handle().Reduce(settings, training and training.handle(), job)))

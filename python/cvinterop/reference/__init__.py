@@ -1,0 +1,8 @@
+"""Short NumPy versions of the targets, samplers and estimators, written from their formulas.
+
+They are for reading and for `cvinterop crosscheck`, not for work: slow, unchecked, and free of the core.
+"""
+
+from . import estimators, samplers, targets, variance
+
+__all__ = ["estimators", "samplers", "targets", "variance"]
