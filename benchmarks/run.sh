@@ -4,6 +4,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/python-env.sh
 .venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python
+if [ "$(uname -sm)" = "Linux x86_64" ]; then
+    CVINTEROP_TEST_MKL=$(native/mkl/fetch.sh)
+    export CVINTEROP_TEST_MKL
+fi
+make --silent -C native/example
 
 # A variable that pins OpenBLAS to an older processor would slow the peers.
 unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE

@@ -14,6 +14,9 @@ internal readonly record struct Timing(double Seconds, double Check)
         double check = work();
         return new Timing(Stopwatch.GetElapsedTime(start).TotalSeconds, check);
     }
+
+    /// <summary>As a peer prints it.</summary>
+    public override string ToString() => $"{Seconds} {Check}";
 }
 
 /// <summary>The same work done by us and by a peer.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using CvInterop.Formats;
+using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Benchmarks;
 
@@ -13,6 +14,15 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
     public static Dataset Banknote() => Read(Shell.InRepository("examples/data/banknote.csv"), predictors: 4, intercept: false);
 
     public static Dataset Vaso() => Read(Shell.InRepository("examples/data/vaso.csv"), predictors: 2, intercept: true);
+
+    /// <summary>Normal predictors, and responses from a logistic model.</summary>
+    public static Dataset Simulated(int rows, int dimension)
+    {
+        var random = new Random(1);
+        double[] predictors = [.. Normal.Samples(random, 0, 1).Take(rows * dimension)];
+        double Chance(double[] row) => 1 / (1 + Math.Exp(-row.Sum() / Math.Sqrt(dimension)));
+        return new Dataset(predictors, [.. predictors.Chunk(dimension).Select(row => random.NextDouble() < Chance(row) ? 1.0 : 0)]);
+    }
 
     /// <summary>A file for the peers: raw doubles, column after column, each row multiplied by its class's sign.</summary>
     public string Export() => Shell.Scratch(

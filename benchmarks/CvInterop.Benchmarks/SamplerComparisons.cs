@@ -10,7 +10,7 @@ namespace CvInterop.Benchmarks;
 /// </summary>
 internal static class SamplerComparisons
 {
-    private static readonly SamplerOptions OneThread = new() { Step = 0.05, BurnIn = 0, Chains = 4, Draws = 100_000, Threads = 1 };
+    public static readonly SamplerOptions OneThread = new() { Step = 0.05, BurnIn = 0, Chains = 4, Draws = 100_000, Threads = 1 };
 
     public static IEnumerable<Comparison> All =>
     [
@@ -23,7 +23,7 @@ internal static class SamplerComparisons
             () => AgainstC("MIXTURE", new Dataset([0, 0], [0]), OneThread with { Kind = SamplerKind.Ula, Step = 0.01, Chains = 64, Draws = 50_000 })),
     ];
 
-    private static Func<Timing> Ours(IPotential target, SamplerOptions options) => () => Timing.Of(() =>
+    public static Func<Timing> Ours(IPotential target, SamplerOptions options) => () => Timing.Of(() =>
     {
         (double Sum, int Count)[] firsts = new (double, int)[options.Chains];
         void Note(DrawBlock block) => firsts[block.Chain] = (firsts[block.Chain].Sum + block.Draws[0], firsts[block.Chain].Count + 1);

@@ -7,6 +7,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 
@@ -24,6 +25,16 @@ def built_in() -> tuple[float, float]:
 
     target = cv.LogisticRegression(*banknote())
     return second_of_two(lambda: cv.sample(target, burn_in=1_000_000, step=0.05, threads=1).draws[..., 0].mean())
+
+
+def compiled(threads: int) -> tuple[float, float]:
+    import cvinterop as cv
+    from common import second_of_two
+
+    sys.path.append(str(Path(__file__).parents[2] / "examples" / "python"))
+    from compiled import target
+
+    return second_of_two(lambda: cv.sample(target, draws=50_000, step=0.05, threads=threads).draws[..., 0].mean())
 
 
 def callback(through_the_core: bool) -> tuple[float, float]:
@@ -45,6 +56,8 @@ if __name__ == "__main__":
     cases: dict[str, Callable[[], tuple[float, float]]] = {
         "first-call": first_call,
         "built-in": built_in,
+        "numba-1": lambda: compiled(1),
+        "numba-2": lambda: compiled(2),
         "callback": lambda: callback(True),
         "bare-calls": lambda: callback(False),
     }

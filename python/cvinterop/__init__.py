@@ -9,6 +9,7 @@ Importing starts nothing: the .NET runtime loads on first use.
 from ._chains import Chains
 from ._errors import CvInteropWarning, RunFailedError
 from ._experiments import run
+from ._native import NativePotential
 from ._reduce import reduce
 from ._result import Result
 from ._runtime import info
@@ -32,6 +33,7 @@ __all__ = [
     "LinearRegression",
     "LogDensity",
     "LogisticRegression",
+    "NativePotential",
     "Potential",
     "ProbitRegression",
     "Result",

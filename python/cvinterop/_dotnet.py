@@ -101,5 +101,5 @@ def _text(value: object) -> ctypes.c_wchar_p | ctypes.c_char_p:
 def _check(status: int, action: str) -> None:
     if status < 0:
         raise RuntimeError(
-            f".NET could not {action} (error {status & 0xFFFFFFFF:#x}). Is another version of it loaded in this process?"
+            f".NET could not {action} (error {status & 0xFFFFFFFF:#x}). Is another version loaded in this process?"
         )

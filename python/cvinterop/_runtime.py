@@ -66,6 +66,7 @@ def _connect() -> Any:
             f"Python.NET is already running on {'Mono' if is_mono else f'.NET {system.Environment.Version}'}, but "
             f"cvinterop needs .NET {_dotnet.REQUIRED_MAJOR}. Use cvinterop first, or set PYTHONNET_RUNTIME=coreclr."
         )
+    system.AppContext.SetData("CvInterop.PythonPrefix", sys.prefix)
     clr.AddReference(str(_dotnet.assemblies() / "CvInterop.Python.dll"))
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_disconnect)

@@ -166,6 +166,8 @@ class _FunctionTarget(Target):
     def __init__(
         self, fn: Callable[[Array], Any], dim: int, vectorized: bool = False, *, names: Sequence[str] | None = None
     ) -> None:
+        if hasattr(fn, "address") or hasattr(fn, "argtypes") or type(fn).__module__ == "_cffi_backend":
+            raise TypeError("fn is a compiled function pointer; give it to NativePotential.")
         if not callable(fn):
             raise TypeError(f"fn must be a function, but is a {type(fn).__name__}.")
         self._function, self._vectorized = fn, bool(vectorized)

@@ -15,7 +15,7 @@ public static class ResultText
         string draws = result.Draws % result.Chains == 0
             ? $"{result.Chains} x {Digits.Format(result.Draws / result.Chains, "N0")} draws"
             : $"{Digits.Format(result.Draws, "N0")} draws in {result.Chains} chains";
-        string fit = $"fit: {Spelling.Of(result.Fit)}";
+        string fit = $"fit: {Spelling.Of(result.Fit)}; {result.LinearAlgebra}";
         return result.Sampling is not { } sampling
             ? $"{draws}; {fit}"
             : $"{Spelling.Of(sampling.Options.Kind).ToUpperInvariant()}: {draws}, step {Digits.Format(sampling.Step, "G3")}"

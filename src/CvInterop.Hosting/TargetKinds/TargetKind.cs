@@ -8,7 +8,7 @@ namespace CvInterop.Hosting;
 /// <param name="Build">Makes the target from the section.</param>
 internal sealed record TargetKind(string Name, string[] Keys, Func<Section, BuiltTarget> Build)
 {
-    public static IEnumerable<TargetKind> BuiltIn => [.. RegressionKinds.All, .. GaussianKinds.All];
+    public static IEnumerable<TargetKind> BuiltIn => [.. RegressionKinds.All, .. GaussianKinds.All, NativeKind.Kind];
 }
 
 /// <summary>A target, the names of its coordinates if it has any, and sentences on how its input was understood.</summary>

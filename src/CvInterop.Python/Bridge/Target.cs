@@ -32,6 +32,9 @@ public sealed class Target
     public static Target FromCallbacks(int dimension, Func<int, long> reserve, Action call) =>
         new(new PythonPotential(Require.AtLeast(1, dimension, "dim"), new PythonFunction(reserve, call)));
 
+    public static Target FromPointer(long evaluate, long context, int dimension, bool isThreadSafe) =>
+        new(new NativePotential((nint)evaluate, (nint)context, dimension, isThreadSafe));
+
     public void Evaluate(Buffer points, Buffer values, Buffer gradients) => Potential.Evaluate(points.Span, values.Span, gradients.Span);
 
     /// <summary>False if the search found no mode.</summary>

@@ -46,7 +46,7 @@ internal sealed class LinearSystem
         Matrix solutions = targets.Slice(.., ..size).Copy();
         if (!isSymmetric)
         {
-            LinearAlgebra.Current.SolveLeastSquares(Leading(size), solutions, Cutoff);
+            LinearAlgebra.For(size).SolveLeastSquares(Leading(size), solutions, Cutoff);
         }
         else if (!TrySolveByCholesky(Leading(size), solutions))
         {
@@ -63,7 +63,7 @@ internal sealed class LinearSystem
 
     private static bool TrySolveByCholesky(Matrix factor, Matrix vectors)
     {
-        LinearAlgebra algebra = LinearAlgebra.Current;
+        LinearAlgebra algebra = LinearAlgebra.For(vectors.Columns);
         if (!algebra.TryCholesky(factor) || Enumerable.Range(0, factor.Rows).Any(i => factor[i, i] * factor[i, i] < 100 * Cutoff))
         {
             return false;
@@ -76,7 +76,7 @@ internal sealed class LinearSystem
 
     private static Matrix SolveByPseudoInverse(Matrix eigenvectors, Matrix vectors)
     {
-        LinearAlgebra algebra = LinearAlgebra.Current;
+        LinearAlgebra algebra = LinearAlgebra.For(vectors.Columns);
         double[] values = algebra.Eigen(eigenvectors);
         double[] inverses = [.. values.Select(value => value > Cutoff * values[^1] ? 1 / value : 0)];
         Matrix projections = algebra.Product(vectors, eigenvectors);

@@ -35,7 +35,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
 
     public void Add(BasisBlock block, Matrix responseBlock)
     {
-        LinearAlgebra algebra = LinearAlgebra.Current;
+        LinearAlgebra algebra = LinearAlgebra.For(size);
         Matrix controls = block.Controls.Slice(..size, ..);
         Matrix instruments = criterion is Criterion.Zv ? controls : block.Psi.Slice(..size, ..);
         count += controls.Columns;

@@ -89,6 +89,7 @@ public sealed record ReduceOptions
         Array.ForEach([.. Integrands], integrand => integrand.Bind(names));
         ParsedMethods();
         Workers.Count(Threads);
+        _ = LinearAlgebra.Current;
         Require.AtLeast(1, TrainChains ?? 1, "train_chains");
         Require.AtLeast(1, TrainDraws ?? 1, "train_draws");
         Require.AtLeast(1, VarianceBandwidth ?? 1, "variance_bandwidth");

@@ -76,6 +76,9 @@ public sealed record Result
     /// <summary>How the chains were made, if by our samplers.</summary>
     public SamplingReport? Sampling { get; init; }
 
+    /// <summary>The linear algebra back end of the process, with its version.</summary>
+    public string LinearAlgebra { get; init; } = Platform.LinearAlgebra;
+
     /// <summary>Finds one estimate.</summary>
     /// <param name="integrand">The integrand's name.</param>
     /// <param name="method">The method's name; if null, the last one that was asked for.</param>

@@ -6,7 +6,16 @@ namespace CvInterop.Targets;
 /// <summary>The data's part of a regression's potential: the sum over rows of loss(offset + row . x).</summary>
 internal abstract class Likelihood
 {
+    // From here on a native matrix product is quicker than our three passes.
+    private const int WideDimension = 256;
+
     public abstract int Dimension { get; }
+
+    /// <summary>The quickest way to evaluate the data on a back end.</summary>
+    public static Likelihood For<TLoss>(Likelihood<TLoss> data)
+        where TLoss : ILoss => data.Dimension >= WideDimension && LinearAlgebra.Current is NativeLinearAlgebra native
+            ? new PanelLikelihood<TLoss>(data, native)
+            : data;
 
     /// <summary>Adds the sum and its gradient at each point.</summary>
     public abstract void Add(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients);
@@ -19,7 +28,7 @@ internal abstract class Likelihood
 internal sealed class Likelihood<TLoss> : Likelihood
     where TLoss : ILoss
 {
-    private const int TileRows = 256;
+    public const int TileRows = 256;
 
     // A tile holds one predictor to a row, and the offsets in a last row.
     private readonly Matrix[] tiles;
@@ -46,6 +55,8 @@ internal sealed class Likelihood<TLoss> : Likelihood
     }
 
     public override int Dimension { get; }
+
+    public ReadOnlySpan<Matrix> Tiles => tiles;
 
     [MethodImpl(Simd.Hot)]
     public override void Add(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
@@ -103,7 +114,7 @@ internal sealed class Likelihood<TLoss> : Likelihood
 
     /// <summary>Returns the sum of the losses.</summary>
     [MethodImpl(Simd.Hot)]
-    private static double TurnMarginsIntoSlopes<V>(ref double margins, nint rows)
+    public static double TurnMarginsIntoSlopes<V>(ref double margins, nint rows)
         where V : struct, ILanes<V>
     {
         V sum = 0.0;

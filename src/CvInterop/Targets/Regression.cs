@@ -55,7 +55,7 @@ public sealed class Regression : IBuiltInPotential
         double scale = 1 / Math.Sqrt(Require.Positive(noiseVariance, "The noise variance"));
         double[] scales = [.. Enumerable.Repeat(scale, responses.Length)];
         double[] offsets = [.. responses.ToArray().Select(response => -response * scale)];
-        return new Regression(new Likelihood<SquaredLoss>(predictors, scales, offsets), priorVariance);
+        return new Regression(Likelihood.For(new Likelihood<SquaredLoss>(predictors, scales, offsets)), priorVariance);
     }
 
     /// <inheritdoc/>
@@ -92,7 +92,7 @@ public sealed class Regression : IBuiltInPotential
         }
 
         double[] signs = [.. responses.ToArray().Select(response => response == 1 ? 1.0 : -1.0)];
-        return new Regression(new Likelihood<TLoss>(predictors, signs, new double[signs.Length]), priorVariance);
+        return new Regression(Likelihood.For(new Likelihood<TLoss>(predictors, signs, new double[signs.Length])), priorVariance);
     }
 
     private static void CheckData(ReadOnlySpan<double> predictors, ReadOnlySpan<double> responses)

@@ -76,8 +76,7 @@ public class RunCommandTests
     public async Task A_signal_ends_a_long_run_with_status_130()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The test sends a POSIX signal.");
-        string host = Path.Combine(AppContext.BaseDirectory, "CvInterop.Cli");
-        using Process run = Process.Start(new ProcessStartInfo(host, ["run", Banknote, "--verbose", "--set", "sampler.burn_in=2e9"]) { RedirectStandardError = true })!;
+        using Process run = Command.Start(null, "run", Banknote, "--verbose", "--set", "sampler.burn_in=2e9");
         using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(60));
         limit.Token.Register(run.Kill);
         while (await run.StandardError.ReadLineAsync() is { } line && !line.Contains("sampling", StringComparison.Ordinal))

@@ -95,3 +95,19 @@ public class ManagedLinearAlgebraTests : LinearAlgebraConformance
 {
     private protected override LinearAlgebra Algebra => LinearAlgebra.Managed;
 }
+
+/// <summary>The route to Math.NET's MKL provider, with its managed provider standing in.</summary>
+public class MathNetProviderTests : LinearAlgebraConformance
+{
+    private protected override LinearAlgebra Algebra { get; } = new ManagedLinearAlgebra(usesProvider: true);
+}
+
+public class OpenBlasTests : LinearAlgebraConformance
+{
+    private protected override LinearAlgebra Algebra => NativeLibraries.OpenBlas;
+}
+
+public class MklTests : LinearAlgebraConformance
+{
+    private protected override LinearAlgebra Algebra => NativeLibraries.Mkl;
+}

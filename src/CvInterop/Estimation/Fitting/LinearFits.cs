@@ -33,6 +33,6 @@ internal sealed class LinearFits(Summary training, int threads, CancellationToke
     }
 
     private static void Correct(Summary summary, Recipe recipe, Matrix coefficients, Range batches, Matrix sums) =>
-        LinearAlgebra.Current.AddProduct(
+        LinearAlgebra.For(recipe.Size).AddProduct(
             coefficients, summary.Controls(recipe.Fit.Basis).Slice(batches, ..recipe.Size), sums.Slice(.., batches));
 }

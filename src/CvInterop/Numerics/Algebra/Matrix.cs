@@ -48,6 +48,9 @@ internal readonly struct Matrix
         get => ref data[offset + row * Stride + column];
     }
 
+    /// <summary>Lets <c>fixed</c> take a matrix.</summary>
+    public ref double GetPinnableReference() => ref data[offset];
+
     /// <summary>A vector of a row's entries, unchecked. It may reach into the padding of a matrix that has it.</summary>
     [MethodImpl(Simd.Inline)]
     public V Load<V>(int row, int column)

@@ -4,18 +4,26 @@ namespace CvInterop.Numerics;
 
 /// <summary>
 /// The dense linear algebra that the fits need. Where a method takes several vectors, each is a row of a matrix.
-/// Every method runs on the calling thread alone.
+/// No result depends on a number of threads.
 /// </summary>
 internal abstract class LinearAlgebra
 {
+    // Under this size a native call costs more than it saves.
+    private const int SmallestNativeSize = 100;
+
+    private static readonly Lazy<LinearAlgebra> Found = new(() => new BackEndSearch(Environment.GetEnvironmentVariable).Find());
+
     /// <summary>The back end that needs no install.</summary>
-    public static LinearAlgebra Managed { get; } = new ManagedLinearAlgebra();
+    public static LinearAlgebra Managed { get; } = new ManagedLinearAlgebra(usesProvider: false);
 
     /// <summary>The back end of this process.</summary>
-    public static LinearAlgebra Current => Managed;
+    public static LinearAlgebra Current => Found.Value;
 
     /// <summary>The library and its version.</summary>
     public abstract string Name { get; }
+
+    /// <summary>The back end for a system with this many unknowns.</summary>
+    public static LinearAlgebra For(int size) => size < SmallestNativeSize ? Managed : Current;
 
     /// <summary>sum += factor * left * right'.</summary>
     public abstract void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1);
@@ -72,4 +80,8 @@ internal abstract class LinearAlgebra
         AddProduct(left, right, product);
         return product;
     }
+
+    /// <summary>Judges by a triangular factor's diagonal, with a wide margin, since that can hide a lack of rank.</summary>
+    protected static bool HasFullRank(IEnumerable<double> pivots, double cutoff) =>
+        pivots.Min(Math.Abs) > Math.Sqrt(cutoff) * pivots.Max(Math.Abs);
 }

@@ -1,21 +1,50 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
+using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace CvInterop.Numerics;
 
 /// <summary>Math.NET's decompositions, with our SIMD kernel for the products and the Cholesky factor.</summary>
-internal sealed class ManagedLinearAlgebra : LinearAlgebra
+/// <param name="usesProvider">Whether Math.NET has a native provider, and so does the products as well.</param>
+internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
 {
     private const int CholeskyBlock = 48;
 
-    public override string Name => $"managed (Math.NET {typeof(DenseMatrix).Assembly.GetName().Version!.ToString(3)})";
+    public override string Name => $"managed (Math.NET {typeof(DenseMatrix).Assembly.GetName().Version!.ToString(3)}"
+        + (usesProvider ? $", {LinearAlgebraControl.Provider})" : ")");
 
-    public override void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1) =>
-        Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly: false));
+    /// <summary>Null unless the application carries MathNet.Numerics.Providers.MKL and its library loads.</summary>
+    public static LinearAlgebra? WithMklProvider()
+    {
+        const string Assembly = "MathNet.Numerics.Providers.MKL";
+        bool isCarried = (AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") as string)?.Contains(Assembly, StringComparison.Ordinal) ?? false;
+        return isCarried && LinearAlgebraControl.TryUseNativeMKL() ? new ManagedLinearAlgebra(usesProvider: true) : null;
+    }
 
-    public override void AddGram(Matrix rows, Matrix sum) =>
-        Simd.Run(new ProductKernel(rows, rows, sum, 1, lowerOnly: true));
+    public override void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1)
+    {
+        if (usesProvider && left.Columns > 0)
+        {
+            sum.Add(ColumnsAsRows(RowsAsColumns(right).TransposeThisAndMultiply(RowsAsColumns(left))), factor);
+        }
+        else
+        {
+            Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly: false));
+        }
+    }
+
+    public override void AddGram(Matrix rows, Matrix sum)
+    {
+        if (usesProvider)
+        {
+            AddProduct(rows, rows, sum);
+        }
+        else
+        {
+            Simd.Run(new ProductKernel(rows, rows, sum, 1, lowerOnly: true));
+        }
+    }
 
     public override bool TryCholesky(Matrix matrix)
     {
@@ -47,30 +76,30 @@ internal sealed class ManagedLinearAlgebra : LinearAlgebra
     {
         var eigen = DenseMatrix.Create(matrix.Rows, matrix.Rows, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)])
             .Evd(Symmetricity.Symmetric);
-        CopyColumnsToRows(eigen.EigenVectors, matrix);
+        ColumnsAsRows(eigen.EigenVectors).CopyTo(matrix);
         return [.. eigen.EigenValues.Select(value => value.Real)];
     }
 
     public override void SolveLeastSquares(Matrix matrix, Matrix vectors, double cutoff)
     {
         var square = DenseMatrix.Create(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
-        var columns = new DenseMatrix(vectors.Columns, vectors.Rows, vectors.ToArray());
+        DenseMatrix columns = RowsAsColumns(vectors);
 
         // The singular value decomposition costs ten times more, so it is kept for matrices that may lack rank.
         var lu = square.LU();
-        double[] pivots = lu.U.Diagonal().PointwiseAbs().ToArray();
-        if (pivots.Min() > Math.Sqrt(cutoff) * pivots.Max())
+        if (HasFullRank(lu.U.Diagonal(), cutoff))
         {
-            CopyColumnsToRows(lu.Solve(columns), vectors);
+            ColumnsAsRows(lu.Solve(columns)).CopyTo(vectors);
             return;
         }
 
         var svd = square.Svd();
         Matrix<double> projected = svd.U.TransposeThisAndMultiply(columns);
         projected.MapIndexedInplace((i, _, value) => svd.S[i] > cutoff * svd.S[0] ? value / svd.S[i] : 0);
-        CopyColumnsToRows(svd.VT.TransposeThisAndMultiply(projected), vectors);
+        ColumnsAsRows(svd.VT.TransposeThisAndMultiply(projected)).CopyTo(vectors);
     }
 
-    private static void CopyColumnsToRows(Matrix<double> source, Matrix destination) =>
-        Matrix.From(source.ToColumnMajorArray(), source.RowCount).CopyTo(destination);
+    private static DenseMatrix RowsAsColumns(Matrix matrix) => new(matrix.Columns, matrix.Rows, matrix.ToArray());
+
+    private static Matrix ColumnsAsRows(Matrix<double> matrix) => Matrix.From(matrix.ToColumnMajorArray(), matrix.RowCount);
 }

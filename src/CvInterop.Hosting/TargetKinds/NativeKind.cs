@@ -1,0 +1,13 @@
+using CvInterop.Targets;
+
+namespace CvInterop.Hosting;
+
+/// <summary>A compiled potential in a shared library.</summary>
+internal static class NativeKind
+{
+    public static TargetKind Kind => new("native", ["library", "data", "options"], target =>
+    {
+        (string data, string options) = (target["data"] is null ? "" : target.PathOf("data"), target["options"]?.Text() ?? "");
+        return new BuiltTarget(target.Required("library").Locate(() => NativePotential.Load(target.PathOf("library"), data, options)));
+    });
+}
