@@ -13,8 +13,11 @@ internal abstract class BasisFunctions
     /// <summary>The number of partial derivatives that <see cref="Differentiate"/> can give.</summary>
     public abstract int Directions { get; }
 
-    /// <summary>Fills a row of <paramref name="psi"/> and of <paramref name="controls"/> for each function.</summary>
-    public abstract void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls);
+    /// <summary>
+    /// Fills a row of <paramref name="controls"/> for each function, and of <paramref name="psi"/> for at least the
+    /// first <paramref name="psiWanted"/>.
+    /// </summary>
+    public abstract void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted);
 
     /// <summary>
     /// Fills each function's derivative along one direction, scaled so that the products of derivatives, summed over

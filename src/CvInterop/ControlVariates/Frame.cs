@@ -28,11 +28,16 @@ internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariab
     {
         int[] used = [.. coordinates.Where(j => Varies(draws[j]))];
         double[] centre = [.. used.Select(j => Vectors.Sum(draws[j]) / draws.Columns)];
-        var standard = Matrix.Create(used.Length, draws.Columns, (j, i) => draws[used[j], i] - centre[j]);
-        double[] spreads = [.. used.Select((_, j) => TensorPrimitives.Norm<double>(standard[j]) / Math.Sqrt(draws.Columns))];
+        var centred = new Matrix(used.Length, draws.Columns);
+        for (int j = 0; j < used.Length; j++)
+        {
+            Vectors.Shift(draws[used[j]], -centre[j], centred[j]);
+        }
+
+        double[] spreads = [.. used.Select((_, j) => TensorPrimitives.Norm<double>(centred[j]) / Math.Sqrt(draws.Columns))];
         if (used.Length <= Math.Min(LargestDenseDimension, draws.Columns / 4))
         {
-            (int[] independent, Matrix root) = RootOfCovariance(standard);
+            (int[] independent, Matrix root) = RootOfCovariance(centred);
             if (independent.Length < used.Length)
             {
                 return Of(draws, independent.Select(j => used[j]), whiten);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CvInterop.Numerics;
 
 namespace CvInterop.ControlVariates;
@@ -27,8 +28,8 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
 {
     private readonly Matrix products = new(size, size), responseProducts = new(responses, size);
 
-    // The rows hold the sums of the instruments and of the controls.
-    private readonly Matrix sums = new(2, size), responseSums = new(1, responses);
+    // The rows hold the sums of the instruments and, where they differ and matter, of the controls.
+    private readonly Matrix sums = new(criterion is Criterion.Cv ? 2 : 1, size), responseSums = new(1, responses);
     private double count;
 
     public int Size => size;
@@ -40,7 +41,6 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         Matrix instruments = criterion is Criterion.Zv ? controls : block.Psi.Slice(..size, ..);
         count += controls.Columns;
         AddRowSums(instruments, sums[0]);
-        AddRowSums(controls, sums[1]);
         AddRowSums(responseBlock, responseSums[0]);
         algebra.AddProduct(responseBlock, instruments, responseProducts);
         switch (criterion)
@@ -49,6 +49,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
                 algebra.AddGram(controls, products);
                 break;
             case Criterion.Cv:
+                AddRowSums(controls, sums[1]);
                 algebra.AddProduct(instruments, controls, products);
                 break;
             default:
@@ -65,10 +66,24 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     public void Add(NormalEquations other)
     {
         count += other.count;
-        products.Add(other.products);
+        for (int i = 0; i < size; i++)
+        {
+            Vectors.AddScaled(1, other.products[i], Used(i));
+        }
+
         responseProducts.Add(other.responseProducts);
         sums.Add(other.sums);
         responseSums.Add(other.responseSums);
+    }
+
+    public void Clear()
+    {
+        count = 0;
+        Array.ForEach([responseProducts, sums, responseSums], matrix => matrix.Clear());
+        for (int i = 0; i < size; i++)
+        {
+            Used(i).Clear();
+        }
     }
 
     /// <summary>The system A theta = b of all the parts' draws together.</summary>
@@ -83,6 +98,9 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         return total.TurnIntoSystem();
     }
 
+    /// <summary>A row of the products; of a symmetric matrix, up to the diagonal.</summary>
+    private Span<double> Used(int row) => criterion is Criterion.Cv ? products[row] : products[row][..(row + 1)];
+
     private NormalEquations Empty() => new(criterion, size, responses);
 
     private LinearSystem TurnIntoSystem()
@@ -91,7 +109,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         double[] floors = [.. Enumerable.Range(0, size).Select(i => 1e-12 * Math.Abs(products[i, i]))];
         for (int i = 0; criterion is not Criterion.CvByGradients && i < size; i++)
         {
-            Vectors.AddScaled(-sums[0, i] / count, sums[1], products[i]);
+            Vectors.AddScaled(-sums[0, i] / count, sums[sums.Rows - 1], Used(i));
         }
 
         for (int r = 0; r < responses; r++)
@@ -103,6 +121,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         return new LinearSystem(products, responseProducts, sign, floors, isSymmetric: criterion is not Criterion.Cv);
     }
 
+    [MethodImpl(Simd.Hot)]
     private static void AddRowSums(Matrix rows, Span<double> sums)
     {
         for (int i = 0; i < rows.Rows; i++)

@@ -14,13 +14,19 @@ internal sealed class PolynomialBasis(Frame frame, int order) : BasisFunctions
 
     /// <summary>Each function costs a few products, by L(psi u) = u L psi + psi L u + 2 diffusion d psi / du.</summary>
     [MethodImpl(Simd.Hot)]
-    public override void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls)
+    public override void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted)
     {
+        // The top degree is the largest, and is no parent of anything.
+        int psiNeeded = Math.Max(psiWanted, monomials[Count - 1].Parent + 1);
         frame.Evaluate(points, scores, psi, controls);
         for (int m = frame.Dimension; m < Count; m++)
         {
             (int parent, int j, int power) = monomials[m];
-            Vectors.Multiply(psi[parent], psi[j], psi[m]);
+            if (m < psiNeeded)
+            {
+                Vectors.Multiply(psi[parent], psi[j], psi[m]);
+            }
+
             Vectors.Multiply(controls[parent], psi[j], controls[m]);
             Vectors.MultiplyAdd(psi[parent], controls[j], controls[m], controls[m]);
             if (power > 1)

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Diagnostics;
@@ -19,11 +18,9 @@ public static class Convergence
             return double.NaN;
         }
 
-        double median = chains.SelectMany(chain => chain).Median();
-        double[][] folded = [.. chains.Select(chain => Array.ConvertAll(chain, x => Math.Abs(x - median)))];
-
         // Two values that are equally common fold into one, which says nothing.
-        return double.MaxNumber(RhatOf(NormalScores(Split(chains))), RhatOf(NormalScores(Split(folded))));
+        var ranking = new Ranking(Split(chains));
+        return double.MaxNumber(RhatOf(ranking.NormalScores()), RhatOf(ranking.Folded().NormalScores()));
     }
 
     /// <summary>Split R-hat of the values themselves.</summary>
@@ -38,7 +35,7 @@ public static class Convergence
     /// <summary>The effective sample size of the ranks, which exists for any tails.</summary>
     /// <inheritdoc cref="Rhat" path="/param"/>
     public static double BulkEss(IReadOnlyList<double[]> chains) =>
-        AreUsable(chains, 6) ? EssOf(NormalScores(Split(chains))) : double.NaN;
+        AreUsable(chains, 6) ? EssOf(new Ranking(Split(chains)).NormalScores()) : double.NaN;
 
     /// <summary>The smaller of the effective sample sizes for the 5% and the 95% quantile.</summary>
     /// <inheritdoc cref="Rhat" path="/param"/>
@@ -67,31 +64,6 @@ public static class Convergence
     {
         int length = chains.Min(chain => chain.Length), half = length / 2;
         return [.. chains.SelectMany(chain => (double[][])[chain[..half], chain[(length - half)..length]])];
-    }
-
-    /// <summary>Each value's rank among all, ties averaged, as a normal quantile.</summary>
-    private static double[][] NormalScores(double[][] chains)
-    {
-        int length = chains[0].Length, count = chains.Length * length;
-        double[] sorted = [.. chains.SelectMany(chain => chain)];
-        int[] places = [.. Enumerable.Range(0, count)];
-        Array.Sort(sorted, places);
-        double[][] scores = [.. chains.Select(_ => new double[length])];
-        for (int first = 0, end = 0; first < count; first = end)
-        {
-            while (end < count && sorted[end] == sorted[first])
-            {
-                end++;
-            }
-
-            double score = Normal.InvCDF(0, 1, ((first + end + 1) / 2.0 - 0.375) / (count + 0.25));
-            foreach (int place in places.AsSpan(first..end))
-            {
-                scores[place / length][place % length] = score;
-            }
-        }
-
-        return scores;
     }
 
     private static double RhatOf(double[][] chains)

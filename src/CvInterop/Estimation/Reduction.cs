@@ -21,8 +21,8 @@ internal sealed class Reduction
         threads = Workers.Count(options.Threads);
         DrawSource fitted = training ?? source;
         plan = new Plan(options, new Pilot(fitted.Preview), BatchingOf(fitted).Draws);
-        Summary? trained = training is null ? null : Summarise(training, isForFitting: true);
-        summary = Summarise(source, isForFitting: training is null);
+        Summary? trained = training is null ? null : Summarise(training, Equations.Whole);
+        summary = Summarise(source, options.Fit switch { Fit.Cross => Equations.ByFold, Fit.Same => Equations.Whole, _ => Equations.None });
         fits = new LinearFits(trained ?? summary, threads, cancellation);
     }
 
@@ -69,9 +69,9 @@ internal sealed class Reduction
         return new Batching(draws.Lengths, isWindowed ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue);
     }
 
-    private Summary Summarise(DrawSource draws, bool isForFitting)
+    private Summary Summarise(DrawSource draws, Equations kept)
     {
-        var filled = new Summary(plan.Design, BatchingOf(draws), isForFitting);
+        var filled = new Summary(plan.Design, BatchingOf(draws), kept);
         draws.Fill(filled, cancellation);
         return filled;
     }

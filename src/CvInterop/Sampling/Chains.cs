@@ -1,3 +1,5 @@
+using CvInterop.Numerics;
+
 namespace CvInterop.Sampling;
 
 /// <summary>One Markov chain. Its tables are stored draw after draw, and are not copied.</summary>
@@ -58,25 +60,23 @@ public sealed class Chains
 
     internal int[] Lengths => [.. Items.Select(chain => chain.Draws.Length / Dimension)];
 
-    /// <summary>At most <paramref name="most"/> of the draws, evenly spaced, as one chain.</summary>
-    internal Chains Thinned(int most)
+    /// <summary>At most <paramref name="most"/> evenly spaced rows of one of the chains' tables, as columns.</summary>
+    internal Matrix Thinned(int most, Func<Chain, ReadOnlyMemory<double>> table)
     {
-        long stride = (Lengths.Sum(length => (long)length) - 1) / most + 1, next = 0;
-        List<double> draws = [], scores = [], values = [];
-        foreach ((int chain, int length) in Lengths.Index())
+        long total = Lengths.Sum(length => (long)length), stride = (total - 1) / most + 1, next = 0;
+        var rows = new Matrix((int)((total - 1) / stride + 1), table(Items[0]).Length / Lengths[0]);
+        int row = 0;
+        foreach ((Chain chain, int length) in Items.Zip(Lengths))
         {
             for (; next < length; next += stride)
             {
-                DrawBlock row = Block(chain, (int)next, 1);
-                draws.AddRange(row.Draws);
-                scores.AddRange(row.Scores);
-                values.AddRange(row.Values);
+                table(chain).Span.Slice((int)next * rows.Columns, rows.Columns).CopyTo(rows[row++]);
             }
 
             next -= length;
         }
 
-        return new Chains([new Chain(draws.ToArray(), scores.ToArray()) { Values = values.ToArray() }], Names, ValueNames);
+        return rows.Transposed();
     }
 
     internal DrawBlock Block(int chain, int first, int count)

@@ -18,7 +18,9 @@ internal sealed class LinearFits(Summary training, int threads, CancellationToke
     public Matrix Applied(Recipe recipe, Summary summary)
     {
         Matrix sums = Plain(summary);
-        Correct(summary, recipe, Coefficients(recipe), .., sums);
+        Matrix coefficients = Coefficients(recipe);
+        Workers.Run(
+            summary.Batching.Folds, threads, (fold, _) => Correct(summary, recipe, coefficients, summary.Batching.OfFold(fold), sums), cancellation);
         return sums;
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
@@ -11,6 +12,7 @@ internal sealed class BlockSummariser
     private readonly Summary summary;
     private readonly Design design;
     private readonly Matrix points, scores, values, responses, psi, controls, spare;
+    private readonly int psiWanted;
 
     public BlockSummariser(Summary summary)
     {
@@ -20,6 +22,7 @@ internal sealed class BlockSummariser
         int largest = design.Bases.Select(basis => basis.Count).DefaultIfEmpty().Max();
         (points, scores, values) = (Buffer(design.Dimension), Buffer(design.Dimension), Buffer(design.Quantities));
         (responses, psi, controls) = (Buffer(design.Responses), Buffer(largest), Buffer(largest));
+        psiWanted = design.Fits.Where(fit => fit.Criterion is not Criterion.Zv).Select(fit => fit.Size).DefaultIfEmpty().Max();
         spare = Buffer(design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
     }
 
@@ -53,7 +56,7 @@ internal sealed class BlockSummariser
                 psi.Slice(functions, draws),
                 controls.Slice(functions, draws),
                 spare.Slice(..Math.Min(spare.Rows, basis.Count), draws));
-            basis.Evaluate(x, s, evaluated.Psi, evaluated.Controls);
+            basis.Evaluate(x, s, evaluated.Psi, evaluated.Controls, psiWanted);
             AddToBatches(block, evaluated.Controls, summary.Controls(basis));
             for (int i = 0; i < equations.Length; i++)
             {
@@ -73,9 +76,10 @@ internal sealed class BlockSummariser
         {
             length = Math.Min(size - (block.FirstDraw + start) % size, block.Count - start);
             Span<double> row = sums[batch];
+            ref double first = ref columns[0, start];
             for (int j = 0; j < row.Length; j++)
             {
-                row[j] += length == 1 ? columns[j, start] : Vectors.Sum(columns[j].Slice(start, length));
+                row[j] += Vectors.Sum(MemoryMarshal.CreateReadOnlySpan(in Unsafe.Add(ref first, j * columns.Stride), length));
             }
         }
     }

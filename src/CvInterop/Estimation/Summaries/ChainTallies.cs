@@ -24,7 +24,7 @@ internal sealed class ChainTallies(Summary summary)
             count = Math.Min(block.Count - done, batching.DrawsIn(fold, block.Chain).End - draw);
             if (!folds.TryGetValue(fold, out NormalEquations[]? equations))
             {
-                folds[fold] = equations = summary.IsForFitting ? summary.Design.EmptyEquations() : [];
+                folds[fold] = equations = summary.EmptyEquations();
             }
 
             summariser.Add(block.Slice(done, count), equations);

@@ -1,6 +1,5 @@
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
-using CvInterop.Sampling;
 using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Estimation;
@@ -52,39 +51,12 @@ internal sealed class Design
         }
     }
 
-    public NormalEquations[] EmptyEquations() => [.. Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Responses))];
-
     /// <summary>A middle value: exact for a constant or an indicator, and sane for any tails.</summary>
     private static double TypicalValue(BlockFunction function, Matrix quantities)
     {
         double[] values = new double[quantities.Columns];
         function(quantities, values);
-        double[] finite = Array.FindAll(values, double.IsFinite);
+        double[] finite = [.. values.Where((value, i) => i % 16 == 0 && double.IsFinite(value))];
         return finite.Length == 0 ? 0 : ArrayStatistics.OrderStatisticInplace(finite, finite.Length / 2 + 1);
     }
-}
-
-/// <summary>A few thousand draws, a column each, from which centres and scales are fixed before the pass.</summary>
-internal sealed class Pilot
-{
-    public const int Size = 4096;
-
-    public Pilot(Chains chains)
-    {
-        Chain thinned = chains.Thinned(Size).Items[0];
-        Points = Matrix.From(thinned.Draws.Span, chains.Dimension).Transposed();
-        bool hasValues = chains.ValueNames.Count > 0;
-        Quantities = hasValues ? Matrix.From(thinned.Values.Span, chains.ValueNames.Count).Transposed() : Points;
-        QuantityNames = hasValues ? chains.ValueNames : chains.Names;
-        HasScores = chains.HasScores;
-    }
-
-    public Matrix Points { get; }
-
-    /// <summary>What integrands refer to: the values if there are any, else the coordinates.</summary>
-    public Matrix Quantities { get; }
-
-    public IReadOnlyList<string> QuantityNames { get; }
-
-    public bool HasScores { get; }
 }

@@ -30,11 +30,14 @@ internal sealed class StoredDraws(Chains chains, int threads) : DrawSource
     public override void Fill(Summary summary, CancellationToken cancellation)
     {
         using var summarisers = new ThreadLocal<BlockSummariser>(() => new BlockSummariser(summary));
+        using var spares = new ThreadLocal<NormalEquations[]?>();
+        TaskCompletionSource[] merged = [.. Enumerable.Range(0, summary.Batching.Folds).Select(_ => new TaskCompletionSource())];
         Workers.Run(summary.Batching.Folds, threads, FillFold, cancellation);
 
         void FillFold(int fold, CancellationToken token)
         {
-            NormalEquations[] equations = summary.IsForFitting ? summary.Design.EmptyEquations() : [];
+            NormalEquations[] equations = spares.Value ?? summary.EmptyEquations();
+            Array.ForEach(spares.Value ?? [], used => used.Clear());
             for (int chain = 0; chain < Lengths.Count; chain++)
             {
                 (int first, int end) = summary.Batching.DrawsIn(fold, chain);
@@ -46,7 +49,13 @@ internal sealed class StoredDraws(Chains chains, int threads) : DrawSource
                 }
             }
 
-            summary.Merge(fold, equations);
+            if (fold > 0 && summary.Kept is not Equations.ByFold)
+            {
+                merged[fold - 1].Task.Wait(token);
+            }
+
+            spares.Value = summary.Merge(fold, equations) ? equations : null;
+            merged[fold].SetResult();
         }
     }
 }

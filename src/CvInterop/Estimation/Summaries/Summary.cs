@@ -3,6 +3,18 @@ using CvInterop.Numerics;
 
 namespace CvInterop.Estimation;
 
+/// <summary>Which normal equations a summary keeps. They cost the most time and memory.</summary>
+internal enum Equations
+{
+    None,
+
+    /// <summary>Those of all the draws together.</summary>
+    Whole,
+
+    /// <summary>Those of each fold, for cross-fitting.</summary>
+    ByFold,
+}
+
 /// <summary>
 /// All that is kept of the draws after one pass: sums for each batch, a row each, and normal equations for each fold.
 /// Every method, fit and error bar is computed from it, at a cost that does not depend on the number of draws.
@@ -13,25 +25,22 @@ internal sealed class Summary
     private readonly NormalEquations[]?[] equations;
     private readonly Dictionary<BasisFunctions, Matrix> controls;
 
-    /// <param name="design">What is computed.</param>
-    /// <param name="batching">How the draws are cut.</param>
-    /// <param name="isForFitting">Whether normal equations are needed, which cost the most.</param>
-    public Summary(Design design, Batching batching, bool isForFitting)
+    public Summary(Design design, Batching batching, Equations kept)
     {
-        (Design, Batching, IsForFitting) = (design, batching, isForFitting);
+        (Design, Batching, Kept) = (design, batching, kept);
         int batches = batching.Batches;
         Weights = new double[batches];
         Responses = new Matrix(batches, design.Responses);
         controls = design.Bases.ToDictionary(basis => basis, basis => new Matrix(batches, basis.Count));
         (FirstPoints, FirstValues) = (new Matrix(batches, design.Dimension), new Matrix(batches, design.Names.Count));
-        equations = new NormalEquations[batching.Folds][];
+        equations = new NormalEquations[kept is Equations.ByFold ? batching.Folds : 1][];
     }
 
     public Design Design { get; }
 
     public Batching Batching { get; }
 
-    public bool IsForFitting { get; }
+    public Equations Kept { get; }
 
     /// <summary>The number of draws in each batch.</summary>
     public double[] Weights { get; }
@@ -46,19 +55,23 @@ internal sealed class Summary
 
     public Matrix Controls(BasisFunctions basis) => controls[basis];
 
-    /// <summary>Takes over equations from a part of a fold. Parts must come in order, for the same rounding each time.</summary>
-    public void Merge(int fold, NormalEquations[] part)
-    {
-        if (equations[fold] is not { } sums)
-        {
-            equations[fold] = part;
-            return;
-        }
+    /// <summary>One for each of the design's fits, or none.</summary>
+    public NormalEquations[] EmptyEquations() =>
+        Kept is Equations.None ? [] : [.. Design.Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Design.Responses))];
 
-        for (int i = 0; i < part.Length; i++)
+    /// <summary>
+    /// Adds equations from a part of a fold; parts must come in order, for the same rounding each time. Returns false
+    /// if the summary has kept the part itself.
+    /// </summary>
+    public bool Merge(int fold, NormalEquations[] part)
+    {
+        NormalEquations[] sums = equations[Kept is Equations.ByFold ? fold : 0] ??= part;
+        for (int i = 0; sums != part && i < part.Length; i++)
         {
             sums[i].Add(part[i]);
         }
+
+        return sums != part;
     }
 
     /// <summary>The system of one fit, from all folds or all but one.</summary>

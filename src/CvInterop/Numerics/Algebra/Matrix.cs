@@ -22,7 +22,7 @@ internal readonly struct Matrix
             Stride += Simd.MaxLanes;
         }
 
-        data = GC.AllocateArray<double>(checked(rows * Stride + Simd.MaxLanes), pinned: true);
+        data = PinnedMemory.Zeros(checked(rows * Stride + Simd.MaxLanes));
         offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(data, 0) / sizeof(double) & (Simd.MaxLanes - 1));
     }
 
@@ -139,12 +139,15 @@ internal readonly struct Matrix
     public Matrix Transposed()
     {
         var transposed = new Matrix(Columns, Rows);
-        for (int i = 0; i < Rows; i++)
+        for (int first = 0; first < Rows; first += Simd.MaxLanes)
         {
-            ReadOnlySpan<double> row = this[i];
-            for (int j = 0; j < row.Length; j++)
+            // Eight rows at a time fill whole cache lines of the result.
+            for (int j = 0, end = Math.Min(Rows, first + Simd.MaxLanes); j < Columns; j++)
             {
-                transposed[j, i] = row[j];
+                for (int i = first; i < end; i++)
+                {
+                    transposed[j, i] = this[i, j];
+                }
             }
         }
 

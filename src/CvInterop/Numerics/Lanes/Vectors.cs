@@ -8,11 +8,16 @@ namespace CvInterop.Numerics;
 /// </summary>
 internal static class Vectors
 {
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public static double Sum(ReadOnlySpan<double> values)
     {
-        double sum = 0;
-        Simd.Run(new SumKernel(values, ref sum));
+        int whole = values.Length - values.Length % (2 * Simd.MaxLanes);
+        double sum = whole > 0 ? SumOfVectors(values[..whole]) : 0;
+        foreach (double value in values[whole..])
+        {
+            sum += value;
+        }
+
         return sum;
     }
 
@@ -36,6 +41,14 @@ internal static class Vectors
     [MethodImpl(Simd.Hot)]
     public static void Shift(ReadOnlySpan<double> values, double shift, Span<double> result) =>
         Simd.Run(new TernaryKernel<Shifted>(values, values, values, shift, result));
+
+    [MethodImpl(Simd.Hot)]
+    private static double SumOfVectors(ReadOnlySpan<double> values)
+    {
+        double sum = 0;
+        Simd.Run(new SumKernel(values, ref sum));
+        return sum;
+    }
 
     private interface ITernary
     {
@@ -112,20 +125,14 @@ internal static class Vectors
         public void Run<V>()
             where V : struct, ILanes<V>
         {
-            V lanes = 0.0;
-            int i = 0;
-            for (int last = values.Length - V.Count; i <= last; i += V.Count)
+            V even = 0.0, odd = 0.0;
+            for (int i = 0; i < values.Length; i += 2 * V.Count)
             {
-                lanes += V.Load(in Simd.Start(values), i);
+                even += V.Load(in Simd.Start(values), i);
+                odd += V.Load(in Simd.Start(values), i + V.Count);
             }
 
-            double total = i > 0 ? V.Sum(lanes) : 0;
-            for (; i < values.Length; i++)
-            {
-                total += values[i];
-            }
-
-            sum = total;
+            sum = V.Sum(even + odd);
         }
     }
 }

@@ -1,0 +1,80 @@
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+using MathNet.Numerics.Distributions;
+
+namespace CvInterop.Diagnostics;
+
+/// <summary>The values of equally long chains in ascending order, each with its place among the chains.</summary>
+internal sealed class Ranking
+{
+    // Every series of a result has the same length, so their quantiles are computed once.
+    private static double[] lastQuantiles = [];
+
+    private readonly double[] sorted;
+    private readonly int[] places;
+    private readonly int length;
+
+    public Ranking(double[][] chains)
+        : this(new double[chains.Length * chains[0].Length], [.. Enumerable.Range(0, chains.Length * chains[0].Length)], chains[0].Length)
+    {
+        for (int chain = 0; chain < chains.Length; chain++)
+        {
+            chains[chain].CopyTo(sorted, chain * length);
+        }
+
+        Array.Sort(sorted, places);
+    }
+
+    private Ranking(double[] sorted, int[] places, int length) => (this.sorted, this.places, this.length) = (sorted, places, length);
+
+    /// <summary>The ranking of the distances from the median, by merging outward from it.</summary>
+    [MethodImpl(Simd.Hot)]
+    public Ranking Folded()
+    {
+        int count = sorted.Length, below = (count - 1) / 2, above = below + 1;
+        double median = (sorted[below] + sorted[count / 2]) / 2;
+        var folded = new Ranking(new double[count], new int[count], length);
+        for (int i = 0; i < count; i++)
+        {
+            int next = above == count || (below >= 0 && median - sorted[below] <= sorted[above] - median) ? below-- : above++;
+            (folded.sorted[i], folded.places[i]) = (Math.Abs(sorted[next] - median), places[next]);
+        }
+
+        return folded;
+    }
+
+    /// <summary>The chains with each value replaced by the normal quantile of its rank, ties averaged.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double[][] NormalScores()
+    {
+        int count = sorted.Length;
+        double[] quantiles = QuantilesOfHalfRanks(count), scores = new double[count];
+        for (int first = 0, end = 0; first < count; first = end)
+        {
+            while (end < count && sorted[end] == sorted[first])
+            {
+                end++;
+            }
+
+            foreach (int place in places.AsSpan(first..end))
+            {
+                scores[place] = quantiles[first + end - 1];
+            }
+        }
+
+        return [.. Enumerable.Range(0, count / length).Select(chain => scores.AsSpan(chain * length, length).ToArray())];
+    }
+
+    private static double[] QuantilesOfHalfRanks(int count)
+    {
+        const int MostKept = 1 << 16;
+        double[] quantiles = lastQuantiles;
+        if (quantiles.Length != 2 * count - 1)
+        {
+            quantiles = [.. Enumerable.Range(2, 2 * count - 1).Select(twice => Normal.InvCDF(0, 1, (twice / 2.0 - 0.375) / (count + 0.25)))];
+            lastQuantiles = count <= MostKept ? quantiles : [];
+        }
+
+        return quantiles;
+    }
+}

@@ -1,0 +1,29 @@
+using System.Runtime.InteropServices;
+
+namespace CvInterop.Numerics;
+
+/// <summary>Zeroed arrays that never move, so that their alignment lasts.</summary>
+internal static unsafe class PinnedMemory
+{
+    private const int HugePage = 2 << 20, Page = 4096, AdviseHugePages = 14;
+
+    private static readonly delegate* unmanaged<nint, nuint, int, int> Advise =
+        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? (delegate* unmanaged<nint, nuint, int, int>)address
+            : null;
+
+    public static double[] Zeros(int length)
+    {
+        long bytes = (long)length * sizeof(double);
+        if (bytes < HugePage || Advise == null)
+        {
+            return GC.AllocateArray<double>(length, pinned: true);
+        }
+
+        // Mapping a large array a small page at a time costs more than filling it. The advice must precede any use.
+        double[] array = GC.AllocateUninitializedArray<double>(length, pinned: true);
+        Advise(Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & -Page, (nuint)bytes, AdviseHugePages);
+        Array.Clear(array);
+        return array;
+    }
+}
