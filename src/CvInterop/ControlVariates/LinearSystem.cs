@@ -15,6 +15,7 @@ internal sealed class LinearSystem
     private readonly Matrix matrix, targets;
     private readonly double[] scales;
     private readonly bool isSymmetric;
+    private Matrix? lastDescent;
 
     /// <summary>Takes over both matrices. A symmetric one is given by its lower triangle.</summary>
     /// <param name="matrix">A.</param>
@@ -41,16 +42,20 @@ internal sealed class LinearSystem
     }
 
     /// <summary>A row of coefficients for each b, using only the first <paramref name="size"/> unknowns.</summary>
-    public Matrix Solve(int size)
+    public Matrix Solve(int size, Penalty penalty)
     {
         Matrix solutions = targets.Slice(.., ..size).Copy();
-        if (!isSymmetric)
+        if (penalty.Lasso > 0)
         {
-            LinearAlgebra.For(size).SolveLeastSquares(Leading(size), solutions, Cutoff);
+            solutions = SolveByDescent(solutions, penalty);
         }
-        else if (!TrySolveByCholesky(Leading(size), solutions))
+        else if (!isSymmetric)
         {
-            solutions = SolveByPseudoInverse(Leading(size), solutions);
+            LinearAlgebra.For(size).SolveLeastSquares(Leading(size, penalty), solutions, Cutoff);
+        }
+        else if (!TrySolveByCholesky(Leading(size, penalty), solutions))
+        {
+            solutions = SolveByPseudoInverse(Leading(size, penalty), solutions);
         }
 
         for (int r = 0; r < solutions.Rows; r++)
@@ -88,7 +93,29 @@ internal sealed class LinearSystem
         return algebra.Product(projections, eigenvectors.Transposed());
     }
 
-    private Matrix Leading(int size) => matrix.Slice(..size, ..size).Copy();
+    /// <summary>Starts from the last solution, since a path of penalties changes little from one to the next.</summary>
+    private Matrix SolveByDescent(Matrix vectors, Penalty penalty)
+    {
+        var full = Matrix.Create(vectors.Columns, vectors.Columns, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
+        lastDescent ??= new Matrix(vectors.Rows, vectors.Columns);
+        for (int r = 0; r < vectors.Rows; r++)
+        {
+            penalty.Descend(full, vectors[r], lastDescent.Value[r]);
+        }
+
+        return lastDescent.Value.Copy();
+    }
+
+    private Matrix Leading(int size, Penalty penalty)
+    {
+        Matrix leading = matrix.Slice(..size, ..size).Copy();
+        for (int i = penalty.From; i < size; i++)
+        {
+            leading[i, i] += penalty.Ridge;
+        }
+
+        return leading;
+    }
 
     /// <summary>Scales a row by the unknowns' scales and a factor; what is not finite becomes zero.</summary>
     [MethodImpl(Simd.Hot)]

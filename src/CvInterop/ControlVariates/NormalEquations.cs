@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using CvInterop.Numerics;
 
@@ -32,35 +33,51 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     private readonly Matrix sums = new(criterion is Criterion.Cv ? 2 : 1, size), responseSums = new(1, responses);
     private double count;
 
-    public int Size => size;
-
-    public void Add(BasisBlock block, Matrix responseBlock)
+    /// <param name="block">The basis on some draws.</param>
+    /// <param name="responseBlock">The responses there.</param>
+    /// <param name="weights">The draws' importance weights; none if they are all 1.</param>
+    public void Add(BasisBlock block, Matrix responseBlock, ReadOnlySpan<double> weights)
     {
         LinearAlgebra algebra = LinearAlgebra.For(size);
-        Matrix controls = block.Controls.Slice(..size, ..);
-        Matrix instruments = criterion is Criterion.Zv ? controls : block.Psi.Slice(..size, ..);
-        count += controls.Columns;
-        AddRowSums(instruments, sums[0]);
-        AddRowSums(responseBlock, responseSums[0]);
+        Matrix controls = block.Controls.RowsFrom(0, size), spare = block.Spare.RowsFrom(0, size);
+        Matrix instruments = Weighted(criterion is Criterion.Zv ? controls : block.Psi.RowsFrom(0, size), weights, spare);
+        count += weights.IsEmpty ? controls.Columns : Vectors.Sum(weights);
+        AddRowSums(instruments, [], sums[0]);
+        AddRowSums(responseBlock, weights, responseSums[0]);
         algebra.AddProduct(responseBlock, instruments, responseProducts);
-        switch (criterion)
+        if (criterion is Criterion.CvByGradients)
         {
-            case Criterion.Zv:
-                algebra.AddGram(controls, products);
-                break;
-            case Criterion.Cv:
-                AddRowSums(controls, sums[1]);
-                algebra.AddProduct(instruments, controls, products);
-                break;
-            default:
-                for (int direction = 0; direction < block.Basis.Directions; direction++)
-                {
-                    block.Basis.Differentiate(direction, block.Points, block.Psi, block.Spare);
-                    algebra.AddGram(block.Spare.Slice(..size, ..), products);
-                }
-
-                break;
+            double[] roots = Array.ConvertAll(weights.ToArray(), Math.Sqrt);
+            for (int direction = 0; direction < block.Basis.Directions; direction++)
+            {
+                block.Basis.Differentiate(direction, block.Points, block.Psi, block.Spare);
+                algebra.AddGram(Weighted(spare, roots, spare), products);
+            }
         }
+        else if (criterion is Criterion.Zv && weights.IsEmpty)
+        {
+            algebra.AddGram(controls, products);
+        }
+        else
+        {
+            algebra.AddProduct(instruments, controls, products);
+        }
+
+        if (criterion is Criterion.Cv)
+        {
+            AddRowSums(controls, weights, sums[1]);
+        }
+    }
+
+    /// <summary>Each column times its weight; the rows themselves if there are no weights.</summary>
+    public static Matrix Weighted(Matrix rows, ReadOnlySpan<double> weights, Matrix destination)
+    {
+        for (int i = 0; !weights.IsEmpty && i < rows.Rows; i++)
+        {
+            Vectors.Multiply(rows[i], weights, destination[i]);
+        }
+
+        return weights.IsEmpty ? rows : destination;
     }
 
     public void Add(NormalEquations other)
@@ -122,11 +139,11 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void AddRowSums(Matrix rows, Span<double> sums)
+    private static void AddRowSums(Matrix rows, ReadOnlySpan<double> weights, Span<double> sums)
     {
         for (int i = 0; i < rows.Rows; i++)
         {
-            sums[i] += Vectors.Sum(rows[i]);
+            sums[i] += weights.IsEmpty ? Vectors.Sum(rows[i]) : TensorPrimitives.Dot(rows[i], weights);
         }
     }
 }

@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using CvInterop.Diagnostics;
 using CvInterop.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Estimation;
 
@@ -10,7 +12,7 @@ internal readonly record struct ErrorBar(double Mean, double Variance, double De
 /// Turns a series of batch sums into a mean with its error. Autocovariances are taken about the mean of all chains,
 /// so chains that disagree widen the bar, and lags never cross from one chain into the next.
 /// </summary>
-internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator, int? bandwidth)
+internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = default, int? bandwidth = null)
 {
     private readonly Batching batching = summary.Batching;
     private readonly double totalWeight = Vectors.Sum(summary.Weights);
@@ -23,6 +25,17 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator, in
     public double[] MeansByChain(double[] sums) =>
         [.. batching.Split(sums).Zip(batching.Split(summary.Weights), (part, weights) => part.Sum() / weights.Sum())];
 
+    /// <summary>
+    /// For cross-fitted sums, with the in-sample ones beside them. Each fold's noise enters the other folds'
+    /// coefficients, which correlates the folds: the coefficients' share of the variance counts twice, and the held-out
+    /// series shows it once. The in-sample series is too smooth by as much, so half the gap is the missing share.
+    /// </summary>
+    public ErrorBar Of(ReadOnlySpan<double> heldOut, ReadOnlySpan<double> inSample)
+    {
+        ErrorBar bar = Of(heldOut);
+        return inSample.IsEmpty ? bar : bar with { Variance = bar.Variance + Math.Max(0, bar.Variance - Of(inSample).Variance) / 2 };
+    }
+
     public ErrorBar Of(ReadOnlySpan<double> sums)
     {
         double mean = Mean(sums);
@@ -31,12 +44,37 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator, in
             return new ErrorBar(double.NaN, double.NaN, double.NaN);
         }
 
-        double[] residuals = sums.ToArray();
-        Vectors.AddScaled(-mean, summary.Weights, residuals);
-        double[][] chains = batching.Split(residuals);
+        double[][] chains = batching.Split(Residuals(sums, mean));
         (double variance, double span) = AsymptoticVariance.NeedsBandwidth(estimator) ? Windowed(chains) : Adaptive(chains);
         return new ErrorBar(
             mean, variance * batching.Batches / (totalWeight * totalWeight), Math.Max(1, batching.Batches / span - 1));
+    }
+
+    /// <summary>The centred sums of stretches that are long enough to be nearly independent.</summary>
+    public double[] Stretches(ReadOnlySpan<double> sums, ErrorBar bar)
+    {
+        (double[] residuals, int length) = (Residuals(sums, bar.Mean), Math.Max(1, (int)(sums.Length / (bar.DegreesOfFreedom + 1) / 2)));
+        return [.. Enumerable.Range(0, residuals.Length / length).Select(i => Vectors.Sum(residuals.AsSpan(i * length, length)))];
+    }
+
+    /// <summary>The effective sample sizes of the first few coordinates that vary.</summary>
+    public IEnumerable<double> EffectiveDraws() => Enumerable.Range(0, Math.Min(summary.Design.Dimension, 10))
+        .Select(j => ArrayStatistics.Variance(summary.FirstPoints.Column(j)) / Of(summary.Points.Column(j)).Variance)
+        .Where(size => size > 0 && double.IsFinite(size));
+
+    /// <summary>The least variance that can be claimed for a response's mean: that of rounding in a fit.</summary>
+    public double RoundingVariance(int response)
+    {
+        double[] sums = summary.Responses.Column(response);
+        double shift = response < summary.Design.Shifts.Length ? summary.Design.Shifts[response] : 0, size = TensorPrimitives.SumOfMagnitudes<double>(sums);
+        return size == 0 ? 0 : Math.Pow(1e-15 * Math.Abs(shift) + 1e-13 * size / totalWeight * Math.Sqrt(batching.Size), 2);
+    }
+
+    private double[] Residuals(ReadOnlySpan<double> sums, double mean)
+    {
+        double[] residuals = sums.ToArray();
+        Vectors.AddScaled(-mean, summary.Weights, residuals);
+        return residuals;
     }
 
     /// <summary>The asymptotic variance of the batch sums, and how many batches count as one independent value.</summary>

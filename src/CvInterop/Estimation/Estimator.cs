@@ -7,15 +7,16 @@ internal sealed class Estimator
 {
     private readonly Summary summary;
     private readonly ErrorBars errorBars;
-    private readonly MixingCheck mixing;
+    private readonly Checks checks;
     private readonly int count;
-    private readonly (ErrorBar Bar, double Variance)[] plain;
+    private readonly (ErrorBar Bar, double Variance, double Rounding)[] plain;
 
-    public Estimator(Summary summary, ErrorBars errorBars, MixingCheck mixing)
+    public Estimator(Summary summary, ErrorBars errorBars, Checks checks, Threads threads)
     {
-        (this.summary, this.errorBars, this.mixing, count) = (summary, errorBars, mixing, summary.Design.Names.Count);
-        Matrix sums = LinearFits.Plain(summary);
-        plain = [.. Enumerable.Range(0, count).Select(k => (errorBars.Of(sums[k]), VarianceOf(sums, k)))];
+        (this.summary, this.errorBars, this.checks, count) = (summary, errorBars, checks, summary.Design.Names.Count);
+        Matrix sums = summary.PlainSums();
+        plain = new (ErrorBar, double, double)[count];
+        threads.Run(count, k => plain[k] = (errorBars.Of(sums[k]), VarianceOf(sums, k), errorBars.RoundingVariance(k)));
     }
 
     public IEnumerable<Warning> Warnings()
@@ -28,46 +29,54 @@ internal sealed class Estimator
         }
     }
 
-    public Estimate Of(int k, Method method, Correction correction)
+    public Estimate Of(int k, Correction correction)
     {
         double shift = summary.Design.Shifts[k];
-        ErrorBar bar = errorBars.Of(correction.Sums[k]);
+        ErrorBar bar = errorBars.Of(correction.Sums[k], correction.InSample is { } inSample ? inSample[k] : []);
+        bar = bar with { Variance = bar.Variance * (correction.Widenings?[k] ?? 1) };
+        if (!checks.MayTighten(k) && !(bar.Variance > plain[k].Bar.Variance))
+        {
+            bar = plain[k].Bar with { Mean = bar.Mean };
+        }
+
+        bool isProbability = checks.Events.IsIndicator(k);
         double variance = Reported(bar, k), sd = Math.Sqrt(VarianceOf(correction.Sums, k));
         return new Estimate
         {
             Integrand = summary.Design.Names[k],
-            Method = method.ToString(),
-            Chosen = correction.Chosen?[k],
-            Value = shift + bar.Mean,
+            Method = correction.Fit.Method,
+            Chosen = correction.Fit.Chosen?[k],
+            Value = isProbability ? Math.Clamp(shift + bar.Mean, 0, 1) : shift + bar.Mean,
+            IsProbability = isProbability,
             Mcse = Math.Sqrt(variance),
             DegreesOfFreedom = bar.DegreesOfFreedom,
             AsymptoticVariance = variance * summary.Batching.Draws,
             Vrf = variance == 0 ? 1 : Reported(plain[k].Bar, k) / variance,
             Ess = plain[k].Variance / variance,
-            Rhat = mixing.Rhats[k],
+            Rhat = checks.Mixing.Rhats[k],
             Sd = sd,
-            SdMcse = mixing.IsStuck ? double.NaN : sd == 0 ? 0 : ErrorOfVariance(correction.Sums, k) / (2 * sd),
+            SdMcse = checks.Mixing.IsStuck ? double.NaN : sd == 0 ? 0 : ErrorOfVariance(correction, k) / (2 * sd),
             ByChain = [.. errorBars.MeansByChain(correction.Sums[k].ToArray()).Select(mean => shift + mean)],
         };
     }
 
     /// <summary>The variance of the mean; where a correction is exact, rounding is what remains.</summary>
-    private double Reported(ErrorBar bar, int k)
-    {
-        double rounding = 1e-15 * (Math.Abs(summary.Design.Shifts[k] + bar.Mean) + Math.Sqrt(plain[k].Variance));
-        return mixing.IsStuck ? double.NaN
-            : plain[k].Variance == 0 ? 0
-            : bar.Variance < rounding * rounding ? rounding * rounding : bar.Variance;
-    }
+    private double Reported(ErrorBar bar, int k) =>
+        checks.Mixing.IsStuck ? double.NaN : Math.Max(bar.Variance, plain[k].Rounding) + checks.Events.ExtraVariance(k);
 
-    private double VarianceOf(Matrix sums, int k) =>
-        errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
+    private double VarianceOf(Matrix sums, int k) => errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
 
     /// <summary>The standard error of mean(f^2) - mean(f)^2, by the delta method.</summary>
-    private double ErrorOfVariance(Matrix sums, int k)
+    private double ErrorOfVariance(Correction correction, int k)
     {
-        double[] influence = sums[count + k].ToArray();
-        Vectors.AddScaled(-2 * errorBars.Mean(sums[k]), sums[k], influence);
-        return Math.Sqrt(errorBars.Of(influence).Variance);
+        double[] Influence(Matrix sums)
+        {
+            double[] influence = sums[count + k].ToArray();
+            Vectors.AddScaled(-2 * errorBars.Mean(correction.Sums[k]), sums[k], influence);
+            return influence;
+        }
+
+        ErrorBar bar = errorBars.Of(Influence(correction.Sums), correction.InSample is { } inSample ? Influence(inSample) : []);
+        return Math.Sqrt(Math.Max(bar.Variance * (correction.Widenings?[count + k] ?? 1), errorBars.RoundingVariance(count + k)));
     }
 }

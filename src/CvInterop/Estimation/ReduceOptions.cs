@@ -1,3 +1,4 @@
+using CvInterop.ControlVariates;
 using CvInterop.Diagnostics;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
@@ -37,7 +38,7 @@ public sealed record ReduceOptions
     public IReadOnlyList<Integrand> Integrands { get; init; } = [];
 
     /// <summary>The methods by name, such as <c>zv2</c>. The plain average is always given too.</summary>
-    public IReadOnlyList<string> Methods { get; init; } = ["zv2"];
+    public IReadOnlyList<string> Methods { get; init; } = ["auto"];
 
     /// <summary>Which draws the coefficients are fitted on.</summary>
     public Fit Fit { get; init; }
@@ -53,6 +54,24 @@ public sealed record ReduceOptions
 
     /// <summary>Whether polynomials are taken in whitened coordinates, which makes the answer free of units.</summary>
     public bool Whiten { get; init; }
+
+    /// <summary>The coordinates, by name, that control variates are built from. If null, all.</summary>
+    public IReadOnlyList<string>? Coordinates { get; init; }
+
+    /// <summary>The base kernel of <c>cf</c> and <c>secf</c>.</summary>
+    public KernelShape Kernel { get; init; }
+
+    /// <summary>Its length scale. If null, it is chosen on held-out draws.</summary>
+    public double? LengthScale { get; init; }
+
+    /// <summary>The order of its Stein operator: 1 or 2.</summary>
+    public int SteinOrder { get; init; } = 2;
+
+    /// <summary>The nodes of a <c>-nystrom</c> method. If null, three times the root of the number of distinct draws.</summary>
+    public int? NystromPoints { get; init; }
+
+    /// <summary>Whether draws from elsewhere come from an unadjusted sampler, whose bias the check of the scores allows for.</summary>
+    public bool Unadjusted { get; init; }
 
     /// <summary>The estimator of H for the <c>cv</c> methods.</summary>
     public CvMatrix CvMatrix { get; init; }
@@ -77,6 +96,12 @@ public sealed record ReduceOptions
             .DistinctBy(integrand => integrand.Name),
     ];
 
+    internal int[] CoordinateIndices(IReadOnlyList<string> names) => Coordinates is null
+        ? [.. Enumerable.Range(0, names.Count)]
+        : [.. Coordinates.Select(name => Spelling.IndexOf(names, name) is >= 0 and int index
+            ? index
+            : throw new InvalidInputException($"Unknown coordinate '{name}'. {Spelling.Suggest(name, names)}")).Distinct()];
+
     /// <summary>Finds the mistakes that need no draws, so that none is reported after an hour of sampling.</summary>
     internal void Validate(IReadOnlyList<string> names)
     {
@@ -88,7 +113,10 @@ public sealed record ReduceOptions
         Require.That(Moments.Count + Integrands.Count > 0, "There is nothing to estimate: give moments or integrands.");
         Array.ForEach([.. Integrands], integrand => integrand.Bind(names));
         ParsedMethods();
-        Workers.Count(Threads);
+        Require.AtLeast(1, Threads ?? 1, "threads");
+        Require.Positive(LengthScale ?? 1, "length_scale");
+        Require.That(SteinOrder is 1 or 2, $"stein_order must be 1 or 2, but is {SteinOrder}.");
+        Require.AtLeast(1, NystromPoints ?? 1, "nystrom_points");
         _ = LinearAlgebra.Current;
         Require.AtLeast(1, TrainChains ?? 1, "train_chains");
         Require.AtLeast(1, TrainDraws ?? 1, "train_draws");

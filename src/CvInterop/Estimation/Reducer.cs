@@ -1,4 +1,3 @@
-using CvInterop.Numerics;
 using CvInterop.Sampling;
 using CvInterop.Targets;
 
@@ -18,10 +17,20 @@ public static class Reducer
     public static Result Reduce(Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new ReduceOptions();
-        options.Validate(chains.ValueNames.Count > 0 ? chains.ValueNames : chains.Names);
-        Require.That(options.Fit is not Fit.Train || options.Training is not null, "The fit \"train\" needs training chains.");
-        var source = new StoredDraws(chains, Workers.Count(options.Threads));
-        return new Reduction(source, GivenTraining(options, chains), options, cancellation).Result();
+        options.Validate(chains.QuantityNames);
+        var reduction = new Reduction(options, cancellation);
+        var source = new StoredDraws(chains, reduction.Threads);
+        return options.Fit is Fit.Train ? reduction.Apply(reduction.Learn(GivenTraining(reduction, options, chains)), source) : reduction.Reduce(source);
+    }
+
+    /// <summary>Fits control variates, to be applied to other draws.</summary>
+    /// <inheritdoc cref="Reduce" path="/*[not(self::summary)]"/>
+    public static FittedControlVariates Train(Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new ReduceOptions();
+        options.Validate(chains.QuantityNames);
+        var reduction = new Reduction(options, cancellation);
+        return reduction.Learn(new StoredDraws(chains, reduction.Threads));
     }
 
     /// <summary>Samples and estimates in one run. Long chains are not kept, so memory does not grow with their length.</summary>
@@ -43,28 +52,31 @@ public static class Reducer
         options ??= new ReduceOptions();
         options = options with { Threads = options.Threads ?? sampler.Threads };
         options.Validate(CoordinateNames.Check(sampler.Names, potential.Dimension));
+        options.CoordinateIndices(CoordinateNames.Check(sampler.Names, potential.Dimension));
         var run = new SamplingRun(potential, sampler, cancellation);
         var averaged = new ChainRange(0, sampler.Chains, sampler.Draws);
         ChainRange extra = options is { Fit: Fit.Train, Training: null }
             ? new ChainRange(FirstTrainingChain, options.TrainChains ?? Math.Min(sampler.Chains, 10), options.TrainDraws ?? sampler.Draws)
             : default;
         var meter = new ProgressMeter(progress, run.Work(averaged) + run.Work(extra));
-        DrawSource source = LiveDraws.Of(run, averaged, meter, cancellation);
-        DrawSource? training = extra.Count > 0 ? LiveDraws.Of(run, extra, meter, cancellation) : GivenTraining(options, source.Preview);
-        return new Reduction(source, training, options, cancellation).Result();
-    }
-
-    private static StoredDraws? GivenTraining(ReduceOptions options, Chains averaged)
-    {
-        if (options.Training is not { } training)
+        var reduction = new Reduction(options, cancellation);
+        DrawSource source = LiveDraws.Of(run, averaged, meter);
+        if (options.Fit is not Fit.Train)
         {
-            return null;
+            return reduction.Reduce(source);
         }
 
+        DrawSource training = extra.Count > 0 ? LiveDraws.Of(run, extra, meter) : GivenTraining(reduction, options, source.Preview);
+        return reduction.Apply(reduction.Learn(training), source);
+    }
+
+    private static StoredDraws GivenTraining(Reduction reduction, ReduceOptions options, Chains averaged)
+    {
+        Require.That(options.Training is not null, "The fit \"train\" needs training chains.");
+        Chains training = options.Training;
         Require.That(
-            training.Dimension == averaged.Dimension && training.ValueNames.Count == averaged.ValueNames.Count
-                && training.HasScores == averaged.HasScores,
-            "The training chains must have the same coordinates, scores and values as the chains that are averaged.");
-        return new StoredDraws(training, Workers.Count(options.Threads));
+            training.Dimension == averaged.Dimension && training.ValueNames.Count == averaged.ValueNames.Count,
+            "The training chains must have the same coordinates and values as the chains that are averaged.");
+        return new StoredDraws(new Chains(training.Items, averaged.Names, averaged.ValueNames) { Report = training.Report }, reduction.Threads);
     }
 }

@@ -12,11 +12,14 @@ public sealed record Estimate
     /// <summary>The method that was asked for.</summary>
     public required string Method { get; init; }
 
-    /// <summary>The method that was used in its place, if it was not used as it stands.</summary>
+    /// <summary>What a method that makes a choice, as <c>auto</c> does, chose for this integrand.</summary>
     public string? Chosen { get; init; }
 
     /// <summary>The estimate of the mean.</summary>
     public double Value { get; init; }
+
+    /// <summary>Whether the integrand was always 0 or 1. The estimate and its intervals then stay between the two.</summary>
+    public bool IsProbability { get; init; }
 
     /// <summary>Its Monte Carlo standard error.</summary>
     public double Mcse { get; init; }
@@ -51,7 +54,7 @@ public sealed record Estimate
     {
         Require.That(level is > 0 and < 1, $"The level must lie between 0 and 1, as 0.95 does, but is {level}.");
         double reach = Mcse > 0 ? Mcse * StudentT.InvCDF(0, 1, DegreesOfFreedom, (1 + level) / 2) : Mcse;
-        return (Value - reach, Value + reach);
+        return IsProbability ? (Math.Max(0, Value - reach), Math.Min(1, Value + reach)) : (Value - reach, Value + reach);
     }
 }
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using CvInterop.Numerics;
 
 namespace CvInterop.Sampling;
@@ -12,6 +13,12 @@ public sealed record Chain(ReadOnlyMemory<double> Draws, ReadOnlyMemory<double> 
     /// refer to them and not to the coordinates.
     /// </summary>
     public ReadOnlyMemory<double> Values { get; init; }
+
+    /// <summary>
+    /// Importance weights, one for each draw and on any common scale, if the draws come from another distribution
+    /// than the target whose scores are given.
+    /// </summary>
+    public ReadOnlyMemory<double> Weights { get; init; }
 }
 
 /// <summary>Chains from one target, of any lengths.</summary>
@@ -31,6 +38,8 @@ public sealed class Chains
         {
             Check(Items[i], i + 1);
         }
+
+        Require.That(Items.Any(chain => chain.Weights.IsEmpty || chain.Weights.Span.ContainsAnyExcept(0.0)), "The weights are all zero.");
     }
 
     /// <summary>Checks and wraps the chains, naming the coordinates x1, x2, ...</summary>
@@ -55,6 +64,15 @@ public sealed class Chains
 
     /// <summary>How the chains were made, if by our samplers.</summary>
     public SamplingReport? Report { get; init; }
+
+    /// <summary>What came to light while the chains were read, for the result to pass on.</summary>
+    public IReadOnlyList<Warning> Warnings { get; init; } = [];
+
+    /// <summary>Whether a file says that an unadjusted sampler made them.</summary>
+    internal bool IsUnadjusted { get; init; }
+
+    /// <summary>What integrands refer to: the values if there are any, else the coordinates.</summary>
+    internal IReadOnlyList<string> QuantityNames => ValueNames.Count > 0 ? ValueNames : Names;
 
     internal bool HasScores => !Items[0].Scores.IsEmpty;
 
@@ -85,6 +103,7 @@ public sealed class Chains
         var block = new DrawBlock(chain, 0, whole.Draws.Length / Dimension, whole.Draws.Span, whole.Scores.Span)
         {
             Values = whole.Values.Span,
+            Weights = whole.Weights.Span,
         };
         return block.Slice(first, count);
     }
@@ -103,6 +122,12 @@ public sealed class Chains
             chain.Values.Length == (long)chain.Draws.Length / Dimension * ValueNames.Count,
             $"Chain {number} has {chain.Values.Length} values, but {chain.Draws.Length / Dimension} draws and "
                 + $"{ValueNames.Count} names for values.");
+        Require.That(
+            chain.Weights.Length == (Items[0].Weights.IsEmpty ? 0 : chain.Draws.Length / Dimension),
+            $"Chain {number} has {chain.Weights.Length} weights for {chain.Draws.Length / Dimension} draws.");
+        Require.That(
+            chain.Weights.IsEmpty || (Require.IndexOfNonFinite(chain.Weights.Span) < 0 && TensorPrimitives.Min(chain.Weights.Span) >= 0),
+            $"The weights of chain {number} must be finite and not negative.");
         CheckFinite(chain.Draws.Span, "draw", number);
         CheckFinite(chain.Scores.Span, "score", number);
     }
@@ -115,24 +140,5 @@ public sealed class Chains
                 $"The {what} in chain {number}, row {index / Dimension + 1}, column {index % Dimension + 1} "
                 + $"({Names[index % Dimension]}) is {table[index]}. Draws and scores must be finite.");
         }
-    }
-}
-
-/// <summary>The names that integrands use for coordinates.</summary>
-internal static class CoordinateNames
-{
-    /// <summary>The given names if they are usable, or x1, x2, ... for none.</summary>
-    public static string[] Check(IReadOnlyList<string>? names, int dimension)
-    {
-        Require.AtLeast(1, dimension, "The dimension");
-        if (names is null)
-        {
-            return [.. Enumerable.Range(1, dimension).Select(j => $"x{j}")];
-        }
-
-        Require.That(names.Count == dimension, $"There are {names.Count} names for {dimension} coordinates.");
-        string? repeated = names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key;
-        Require.That(repeated is null, $"The name '{repeated}' is used twice.");
-        return [.. names];
     }
 }

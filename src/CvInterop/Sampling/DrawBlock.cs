@@ -22,11 +22,13 @@ internal readonly ref struct DrawBlock(
 
     public ReadOnlySpan<double> Values { get; init; }
 
+    public ReadOnlySpan<double> Weights { get; init; }
+
     public DrawBlock Slice(int skip, int take)
     {
         int rows = Count;
         ReadOnlySpan<double> Rows(ReadOnlySpan<double> table) =>
             table.Slice(table.Length / rows * skip, table.Length / rows * take);
-        return new DrawBlock(Chain, FirstDraw + skip, take, Rows(Draws), Rows(Scores)) { Values = Rows(Values) };
+        return new DrawBlock(Chain, FirstDraw + skip, take, Rows(Draws), Rows(Scores)) { Values = Rows(Values), Weights = Rows(Weights) };
     }
 }

@@ -20,6 +20,6 @@ public static class Sampler
     {
         var run = new SamplingRun(potential, options ?? new SamplerOptions(), cancellation);
         var all = new ChainRange(0, run.Options.Chains, run.Options.Draws);
-        return run.Store(all, new ProgressMeter(progress, run.Work(all)), cancellation);
+        return run.Store(all, new ProgressMeter(progress, run.Work(all)));
     }
 }

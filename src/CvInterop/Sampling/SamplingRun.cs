@@ -15,7 +15,7 @@ internal sealed class SamplingRun
     public SamplingRun(IPotential potential, SamplerOptions options, CancellationToken cancellation)
     {
         options.Validate(potential.Dimension);
-        Workers.Count(options.Threads);
+        Threads = new Threads(options.Threads, cancellation);
         (this.potential, Options) = (potential, options);
         Names = CoordinateNames.Check(options.Names, potential.Dimension);
         starts = new StartingPoints(potential, options, cancellation);
@@ -23,13 +23,15 @@ internal sealed class SamplingRun
 
     public SamplerOptions Options { get; }
 
+    public Threads Threads { get; }
+
     public IReadOnlyList<string> Names { get; }
 
     /// <summary>The steps that the given chains take, which is the unit of progress.</summary>
     public double Work(ChainRange range) => range.Count * ((double)Options.BurnIn + range.Draws);
 
     /// <summary>Runs chains and keeps their draws.</summary>
-    public Chains Store(ChainRange range, ProgressMeter meter, CancellationToken cancellation)
+    public Chains Store(ChainRange range, ProgressMeter meter)
     {
         int dimension = potential.Dimension;
         long length = (long)range.Draws * dimension;
@@ -47,24 +49,23 @@ internal sealed class SamplingRun
             block.Scores.CopyTo(scores[block.Chain - range.First].AsSpan(block.FirstDraw * dimension));
         }
 
-        SamplingReport report = Stream(range, () => Keep, meter, cancellation);
+        SamplingReport report = Stream(range, () => Keep, meter);
         return new Chains(draws.Zip(scores, (x, s) => new Chain(x, s)), Names) { Report = report };
     }
 
     /// <summary>Runs chains in groups, and hands each group's draws to a sink of its own.</summary>
-    public SamplingReport Stream(ChainRange range, Func<DrawSink> newSink, ProgressMeter meter, CancellationToken cancellation)
+    public SamplingReport Stream(ChainRange range, Func<DrawSink> newSink, ProgressMeter meter)
     {
-        int threads = potential.IsThreadSafe ? Math.Min(Workers.Count(Options.Threads), range.Count) : 1;
+        int threads = potential.IsThreadSafe ? Math.Min(Threads.Count, range.Count) : 1;
         int groups = potential.IsThreadSafe ? threads * ((range.Count - 1) / (threads * LargestGroup) + 1) : 1;
         int Boundary(int group) => range.First + (int)((long)range.Count * group / groups);
         SamplerOptions options = Options with { Chains = range.Count, Draws = range.Draws };
         var reports = new ChainReport[groups][];
-        Workers.Run(
+        Threads.Run(
             groups,
-            threads,
             (group, token) => reports[group] =
                 new GroupRun(potential, options, starts, Boundary(group)..Boundary(group + 1), meter, token).Run(newSink()),
-            cancellation);
+            areLong: true);
         return new SamplingReport(options, [.. reports.SelectMany(report => report)]);
     }
 }

@@ -1,6 +1,7 @@
 using CvInterop.ControlVariates;
 using CvInterop.Diagnostics;
 using CvInterop.Numerics;
+using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Estimation;
 
@@ -13,10 +14,11 @@ internal sealed class MixingCheck
     private const int ShortestJudgedChain = 50;
 
     private readonly Batching batching;
+    private readonly double threshold;
     private readonly int[] stuckChains;
     private readonly (string Name, double Rhat) worst;
 
-    public MixingCheck(Summary summary, IReadOnlyList<string> coordinates, int threads, CancellationToken cancellation)
+    public MixingCheck(Summary summary, IReadOnlyList<string> coordinates, Threads threads)
     {
         batching = summary.Batching;
         Matrix points = summary.FirstPoints.Transposed();
@@ -29,7 +31,12 @@ internal sealed class MixingCheck
         int[] others = [.. Enumerable.Range(0, points.Rows).Where(j => !IsIntegrand(summary, points[j], j))];
         double[] rhats = new double[integrands.Count + others.Length];
         double[] Series(int i) => i < integrands.Count ? summary.FirstValues.Column(i) : points[others[i - integrands.Count]].ToArray();
-        Workers.Run(rhats.Length, threads, (i, _) => rhats[i] = RhatOf(Series(i)), cancellation);
+        threads.Run(rhats.Length, i => rhats[i] = RhatOf(Series(i)));
+
+        // Even independent draws lift the largest of many R-hats, when the chains are short.
+        int freedom = 2 * batching.Chains - 1;
+        double byChance = ChiSquared.InvCDF(freedom, 1 - 0.01 / rhats.Length) / freedom - 1;
+        threshold = Math.Sqrt(LargestRhat * LargestRhat + byChance * 2 * batching.Chains / batching.Batches);
         Rhats = rhats[..integrands.Count];
         worst = integrands.Concat(others.Select(j => coordinates[j])).Zip(rhats).MaxBy(entry => entry.Second);
     }
@@ -48,7 +55,7 @@ internal sealed class MixingCheck
                 $"Chain {Spelling.List(stuckChains.Select(chain => $"{chain + 1}"))} never moved, so no error bar can be "
                 + "given. The step is probably too large; lower it or let it adapt, or leave the chain out.");
         }
-        else if (worst.Rhat > LargestRhat)
+        else if (worst.Rhat > threshold)
         {
             yield return new Warning(
                 "not-converged",

@@ -1,4 +1,5 @@
 using System.Buffers;
+using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
 
@@ -19,6 +20,7 @@ internal abstract record Expression
         public override BlockFunction Bind(IReadOnlyList<string> names, string text)
         {
             int index = Spelling.IndexOf(names, Text);
+            index = index >= 0 ? index : Spelling.IndexOf(names, CoordinateNames.FromStan(Text));
             if (index < 0 && Text == "pi")
             {
                 return new Number(Math.PI).Bind(names, text);

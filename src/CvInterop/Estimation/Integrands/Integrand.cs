@@ -15,6 +15,9 @@ public sealed class Integrand
     /// <summary>The name in results.</summary>
     public string Name { get; }
 
+    /// <summary>Whether the name is the integrand's text, so that it can be saved.</summary>
+    internal bool IsExpression { get; private init; }
+
     /// <summary>An expression over the names of the coordinates, such as <c>exp(length) + left</c> or <c>x1 > 3</c>.</summary>
     /// <param name="expression">The text, which is also the name.</param>
     /// <exception cref="InvalidInputException">The text is no expression.</exception>
@@ -24,7 +27,10 @@ public sealed class Integrand
         Expression parsed = ExpressionParser.Parse(text);
 
         // A column may have a name like an expression, such as a-b; then that column is meant.
-        return new Integrand(text, names => (names.Contains(text) ? new Expression.Name(text) : parsed).Bind(names, text));
+        return new Integrand(text, names => (names.Contains(text) ? new Expression.Name(text) : parsed).Bind(names, text))
+        {
+            IsExpression = true,
+        };
     }
 
     /// <summary>A function of one draw. It may be called on several threads at once.</summary>

@@ -23,7 +23,7 @@ internal sealed class BlockSummariser
         (points, scores, values) = (Buffer(design.Dimension), Buffer(design.Dimension), Buffer(design.Quantities));
         (responses, psi, controls) = (Buffer(design.Responses), Buffer(largest), Buffer(largest));
         psiWanted = design.Fits.Where(fit => fit.Criterion is not Criterion.Zv).Select(fit => fit.Size).DefaultIfEmpty().Max();
-        spare = Buffer(design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
+        spare = Buffer(design.IsWeighted || design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
     }
 
     /// <param name="block">Draws that lie in one fold.</param>
@@ -40,7 +40,6 @@ internal sealed class BlockSummariser
         }
 
         design.EvaluateResponses(quantities, f);
-        AddToBatches(block, f, summary.Responses);
         NoteBatches(block, f);
         if (design.Bases.Count > 0)
         {
@@ -57,20 +56,26 @@ internal sealed class BlockSummariser
                 controls.Slice(functions, draws),
                 spare.Slice(..Math.Min(spare.Rows, basis.Count), draws));
             basis.Evaluate(x, s, evaluated.Psi, evaluated.Controls, psiWanted);
-            AddToBatches(block, evaluated.Controls, summary.Controls(basis));
             for (int i = 0; i < equations.Length; i++)
             {
                 if (design.Fits[i].Basis == basis)
                 {
-                    equations[i].Add(evaluated, f);
+                    equations[i].Add(evaluated, f, block.Weights);
                 }
             }
+
+            AddToBatches(block, evaluated.Controls, summary.Controls(basis));
         }
+
+        AddToBatches(block, f, summary.Responses);
+        AddToBatches(block, x, summary.Points);
     }
 
+    /// <summary>Leaves the columns weighted.</summary>
     [MethodImpl(Simd.Hot)]
     private void AddToBatches(DrawBlock block, Matrix columns, Matrix sums)
     {
+        NormalEquations.Weighted(columns, block.Weights, columns);
         int size = summary.Batching.Size, batch = summary.Batching.BatchOf(block.Chain, block.FirstDraw);
         for (int start = 0, length; start < block.Count; start += length, batch++)
         {
@@ -84,15 +89,21 @@ internal sealed class BlockSummariser
         }
     }
 
-    /// <summary>Keeps the weight and the first draw of each batch that begins in the block.</summary>
+    /// <summary>Keeps each batch's weight, and the first draw of each that begins in the block.</summary>
     [MethodImpl(Simd.Hot)]
     private void NoteBatches(DrawBlock block, Matrix f)
     {
         Batching batching = summary.Batching;
+        for (int i = 0; i < block.Weights.Length; i++)
+        {
+            summary.Weights[batching.BatchOf(block.Chain, block.FirstDraw + i)] += block.Weights[i];
+        }
+
         for (int i = (batching.Size - block.FirstDraw % batching.Size) % batching.Size; i < block.Count; i += batching.Size)
         {
             int draw = block.FirstDraw + i, batch = batching.BatchOf(block.Chain, draw);
-            summary.Weights[batch] = Math.Min(batching.Size, batching.Lengths[block.Chain] - draw);
+            summary.Weights[batch] += block.Weights.IsEmpty ? Math.Min(batching.Size, batching.Lengths[block.Chain] - draw) : 0;
+            block.Slice(i, 1).Scores.CopyTo(summary.FirstScores[batch]);
             block.Draws.Slice(i * design.Dimension, design.Dimension).CopyTo(summary.FirstPoints[batch]);
             for (int k = 0; k < design.Names.Count; k++)
             {

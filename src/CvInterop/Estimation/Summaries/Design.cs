@@ -15,16 +15,15 @@ internal sealed class Design
 {
     private readonly BlockFunction[] functions;
 
-    public Design(Pilot pilot, IReadOnlyList<Integrand> integrands, IReadOnlyList<FitSpec> fits)
+    public Design(Pilot pilot, IReadOnlyList<Integrand> integrands, double[]? shifts = null)
     {
-        Dimension = pilot.Points.Rows;
-        Quantities = pilot.Quantities.Rows;
+        (Dimension, Quantities, IsWeighted) = (pilot.Points.Rows, pilot.Quantities.Rows, pilot.IsWeighted);
         Names = [.. integrands.Select(integrand => integrand.Name)];
         functions = [.. integrands.Select(integrand => integrand.Bind(pilot.QuantityNames))];
-        Shifts = [.. functions.Select(function => TypicalValue(function, pilot.Quantities))];
-        Fits = fits;
-        Bases = [.. fits.Select(fit => fit.Basis).Distinct()];
+        Shifts = shifts ?? [.. functions.Select(function => TypicalValue(function, pilot.Quantities))];
     }
+
+    public bool IsWeighted { get; }
 
     public int Dimension { get; }
 
@@ -37,9 +36,22 @@ internal sealed class Design
     /// <summary>The integrands come first, then their squares.</summary>
     public int Responses => 2 * Names.Count;
 
-    public IReadOnlyList<BasisFunctions> Bases { get; }
+    public SteinProbes? Probes { get; init; }
 
-    public IReadOnlyList<FitSpec> Fits { get; }
+    public IReadOnlyList<BasisFunctions> FittedBases { get; init; } = [];
+
+    /// <summary>Every basis whose batch sums are kept.</summary>
+    public IReadOnlyList<BasisFunctions> Bases => field ??= [.. FittedBases.Concat(Probes is { Count: > 0 } ? [Probes] : []).Distinct()];
+
+    public IReadOnlyList<FitSpec> Fits { get; init; } = [];
+
+    /// <summary>The responses in a new matrix, with zeros for what is not finite, which no solver can take.</summary>
+    public Matrix ResponsesAt(Matrix quantities)
+    {
+        var responses = new Matrix(Responses, quantities.Columns);
+        EvaluateResponses(quantities, responses);
+        return Matrix.Create(Responses, quantities.Columns, (r, i) => double.IsFinite(responses[r, i]) ? responses[r, i] : 0);
+    }
 
     public void EvaluateResponses(Matrix quantities, Matrix responses)
     {

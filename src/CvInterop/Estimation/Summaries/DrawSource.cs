@@ -15,11 +15,11 @@ internal abstract class DrawSource
     /// <summary>How the chains were made; known after the pass.</summary>
     public abstract SamplingReport? Report { get; }
 
-    public abstract void Fill(Summary summary, CancellationToken cancellation);
+    public abstract void Fill(Summary summary);
 }
 
 /// <summary>Chains in memory. Each fold is one job.</summary>
-internal sealed class StoredDraws(Chains chains, int threads) : DrawSource
+internal sealed class StoredDraws(Chains chains, Threads threads) : DrawSource
 {
     public override IReadOnlyList<int> Lengths { get; } = chains.Lengths;
 
@@ -27,12 +27,12 @@ internal sealed class StoredDraws(Chains chains, int threads) : DrawSource
 
     public override SamplingReport? Report => chains.Report;
 
-    public override void Fill(Summary summary, CancellationToken cancellation)
+    public override void Fill(Summary summary)
     {
         using var summarisers = new ThreadLocal<BlockSummariser>(() => new BlockSummariser(summary));
         using var spares = new ThreadLocal<NormalEquations[]?>();
         TaskCompletionSource[] merged = [.. Enumerable.Range(0, summary.Batching.Folds).Select(_ => new TaskCompletionSource())];
-        Workers.Run(summary.Batching.Folds, threads, FillFold, cancellation);
+        threads.Run(summary.Batching.Folds, FillFold);
 
         void FillFold(int fold, CancellationToken token)
         {
@@ -72,19 +72,19 @@ internal sealed class LiveDraws(SamplingRun run, ChainRange range, ProgressMeter
     public override SamplingReport? Report => report;
 
     /// <summary>Samples the chains now if they are small enough to keep, else during the pass.</summary>
-    public static DrawSource Of(SamplingRun run, ChainRange range, ProgressMeter meter, CancellationToken cancellation)
+    public static DrawSource Of(SamplingRun run, ChainRange range, ProgressMeter meter)
     {
         const double MostStoredNumbers = 2e6;
         if ((double)range.Count * range.Draws * run.Names.Count <= MostStoredNumbers)
         {
-            return new StoredDraws(run.Store(range, meter, cancellation), Workers.Count(run.Options.Threads));
+            return new StoredDraws(run.Store(range, meter), run.Threads);
         }
 
         ChainRange start = range with { Count = Math.Min(range.Count, 4), Draws = Math.Min(range.Draws, Pilot.Size) };
-        return new LiveDraws(run, range, meter, run.Store(start, new ProgressMeter(null, 1), cancellation));
+        return new LiveDraws(run, range, meter, run.Store(start, new ProgressMeter(null, 1)));
     }
 
-    public override void Fill(Summary summary, CancellationToken cancellation)
+    public override void Fill(Summary summary)
     {
         var tallies = new ChainTallies(summary);
         DrawSink NewSink()
@@ -93,6 +93,6 @@ internal sealed class LiveDraws(SamplingRun run, ChainRange range, ProgressMeter
             return block => tallies.Add(block with { Chain = block.Chain - range.First }, summariser);
         }
 
-        report = run.Stream(range, NewSink, meter, cancellation);
+        report = run.Stream(range, NewSink, meter);
     }
 }

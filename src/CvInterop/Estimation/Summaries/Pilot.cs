@@ -13,8 +13,8 @@ internal sealed class Pilot
         Points = chains.Thinned(Size, chain => chain.Draws);
         bool hasValues = chains.ValueNames.Count > 0;
         Quantities = hasValues ? chains.Thinned(Size, chain => chain.Values) : Points;
-        QuantityNames = hasValues ? chains.ValueNames : chains.Names;
-        HasScores = chains.HasScores;
+        QuantityNames = chains.QuantityNames;
+        IsWeighted = !chains.Items[0].Weights.IsEmpty;
     }
 
     public Matrix Points { get; }
@@ -24,5 +24,5 @@ internal sealed class Pilot
 
     public IReadOnlyList<string> QuantityNames { get; }
 
-    public bool HasScores { get; }
+    public bool IsWeighted { get; }
 }

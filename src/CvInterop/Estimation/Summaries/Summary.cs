@@ -33,6 +33,7 @@ internal sealed class Summary
         Responses = new Matrix(batches, design.Responses);
         controls = design.Bases.ToDictionary(basis => basis, basis => new Matrix(batches, basis.Count));
         (FirstPoints, FirstValues) = (new Matrix(batches, design.Dimension), new Matrix(batches, design.Names.Count));
+        (Points, FirstScores) = (new Matrix(batches, design.Dimension), new Matrix(batches, design.Dimension));
         equations = new NormalEquations[kept is Equations.ByFold ? batching.Folds : 1][];
     }
 
@@ -42,16 +43,23 @@ internal sealed class Summary
 
     public Equations Kept { get; }
 
-    /// <summary>The number of draws in each batch.</summary>
+    /// <summary>The number of draws in each batch, or the sum of their importance weights.</summary>
     public double[] Weights { get; }
 
     public Matrix Responses { get; }
 
+    public Matrix Points { get; }
+
     /// <summary>The first draw of each batch: a thinned chain, for the checks that need ranks.</summary>
     public Matrix FirstPoints { get; }
 
+    public Matrix FirstScores { get; }
+
     /// <summary>The shifted integrands at those draws.</summary>
     public Matrix FirstValues { get; }
+
+    /// <summary>The sums of the responses without any correction, a row for each, in a new matrix.</summary>
+    public Matrix PlainSums() => Responses.Transposed();
 
     public Matrix Controls(BasisFunctions basis) => controls[basis];
 

@@ -97,6 +97,25 @@ internal readonly struct Matrix
         return new Matrix(data, offset + (rowCount > 0 ? row * Stride + column : 0), rowCount, columnCount, Stride);
     }
 
+    /// <summary>A copy of some rows and columns.</summary>
+    [MethodImpl(Simd.Hot)]
+    public Matrix Pick(IEnumerable<int> rows, int[] columns)
+    {
+        int[] listed = [.. rows];
+        var picked = new Matrix(listed.Length, columns.Length);
+        for (int i = 0; i < listed.Length; i++)
+        {
+            Span<double> from = this[listed[i]], to = picked[i];
+            for (int j = 0; j < to.Length; j++)
+            {
+                to[j] = from[columns[j]];
+            }
+        }
+
+        return picked;
+    }
+
+    [MethodImpl(Simd.Hot)]
     public double[] Column(int column)
     {
         double[] values = new double[Rows];

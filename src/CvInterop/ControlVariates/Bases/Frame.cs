@@ -77,6 +77,21 @@ internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariab
         Apply(ToDrifts, scores, Coordinates, drifts);
     }
 
+    /// <summary>The variables and L of them, in new matrices.</summary>
+    public (Matrix Variables, Matrix Drifts) Transform(Matrix points, Matrix scores)
+    {
+        Matrix variables = new(Dimension, points.Columns), drifts = new(Dimension, points.Columns);
+        Evaluate(points, scores, variables, drifts);
+        return (variables, drifts);
+    }
+
+    /// <summary>The same L in variables where it has its plain form, so that distances in them are those of L.</summary>
+    public Frame WithUnitDiffusion()
+    {
+        Matrix Scaled(Matrix map) => Matrix.Create(map.Rows, map.Columns, (i, j) => map[i, j] / Math.Sqrt(Diffusion[map.Rows == 1 ? j : i]));
+        return new Frame(Coordinates, Centre, Scaled(ToVariables), Scaled(ToDrifts), [.. Diffusion.Select(_ => 1.0)]);
+    }
+
     /// <summary>A Cholesky factor of the rows' covariance that skips rows which earlier ones determine.</summary>
     private static (int[] Independent, Matrix Root) RootOfCovariance(Matrix centred)
     {

@@ -2,16 +2,20 @@ using System.Runtime.ExceptionServices;
 
 namespace CvInterop.Numerics;
 
-/// <summary>Runs numbered jobs on several threads, the caller's among them.</summary>
-internal static class Workers
+/// <summary>How many threads a job may use, and the token that stops it. The caller's thread is one of them.</summary>
+internal sealed class Threads(int? count, CancellationToken cancellation)
 {
-    public static int Count(int? threads) => Require.AtLeast(1, threads ?? Environment.ProcessorCount, "threads");
+    public int Count { get; } = Require.AtLeast(1, count ?? Environment.ProcessorCount, "threads");
+
+    public CancellationToken Cancellation => cancellation;
+
+    public void Run(int jobs, Action<int> job) => Run(jobs, (index, _) => job(index));
 
     /// <summary>
     /// Starts the jobs in order. The first failure cancels the token that the others were given, and reaches the
     /// caller as itself.
     /// </summary>
-    public static void Run(int jobs, int threads, Action<int, CancellationToken> job, CancellationToken cancellation)
+    public void Run(int jobs, Action<int, CancellationToken> job, bool areLong = false)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         ExceptionDispatchInfo? failure = null;
@@ -34,12 +38,11 @@ internal static class Workers
             }
         }
 
-        // Threads of our own: hours of work would starve a host's thread pool.
-        Thread[] helpers = [.. Enumerable.Range(0, Math.Max(0, Math.Min(jobs, threads) - 1))
-            .Select(_ => new Thread(Work) { IsBackground = true })];
-        Array.ForEach(helpers, helper => helper.Start());
+        // Hours of work get threads of their own, and do not starve a host's pool.
+        TaskCreationOptions kind = areLong ? TaskCreationOptions.LongRunning : TaskCreationOptions.None;
+        Task[] helpers = [.. Enumerable.Range(0, Math.Max(0, Math.Min(jobs, Count) - 1)).Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, kind, TaskScheduler.Default))];
         Work();
-        Array.ForEach(helpers, helper => helper.Join());
+        Array.ForEach(helpers, helper => helper.Wait(CancellationToken.None));
         cancellation.ThrowIfCancellationRequested();
         failure?.Throw();
     }

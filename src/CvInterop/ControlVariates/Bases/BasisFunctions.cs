@@ -1,4 +1,5 @@
 using CvInterop.Numerics;
+using CvInterop.Sampling;
 
 namespace CvInterop.ControlVariates;
 
@@ -11,7 +12,7 @@ internal abstract class BasisFunctions
     public abstract int Count { get; }
 
     /// <summary>The number of partial derivatives that <see cref="Differentiate"/> can give.</summary>
-    public abstract int Directions { get; }
+    public virtual int Directions => 0;
 
     /// <summary>
     /// Fills a row of <paramref name="controls"/> for each function, and of <paramref name="psi"/> for at least the
@@ -23,5 +24,19 @@ internal abstract class BasisFunctions
     /// Fills each function's derivative along one direction, scaled so that the products of derivatives, summed over
     /// the directions, have the mean of -psi_i L psi_j.
     /// </summary>
-    public abstract void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives);
+    public virtual void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives) => throw new NotSupportedException();
+
+    /// <summary>The control variates at any number of points.</summary>
+    public Matrix Controls(Matrix points, Matrix scores)
+    {
+        const int Capacity = DrawBlock.Capacity;
+        Matrix controls = new(Count, points.Columns), psi = new(Count, Math.Min(Capacity, points.Columns));
+        for (int first = 0; first < points.Columns; first += Capacity)
+        {
+            Range part = first..Math.Min(points.Columns, first + Capacity);
+            Evaluate(points.Slice(.., part), scores.Slice(.., part), psi.Slice(.., ..(part.End.Value - first)), controls.Slice(.., part), 0);
+        }
+
+        return controls;
+    }
 }

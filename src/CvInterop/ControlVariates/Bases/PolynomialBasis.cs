@@ -3,10 +3,16 @@ using CvInterop.Numerics;
 
 namespace CvInterop.ControlVariates;
 
-/// <summary>All monomials up to an order, in the variables of a frame.</summary>
-internal sealed class PolynomialBasis(Frame frame, int order) : BasisFunctions
+/// <summary>The monomials up to an order, in the variables of a frame.</summary>
+internal sealed class PolynomialBasis(Frame frame, int order, bool diagonal) : BasisFunctions
 {
-    private readonly Monomials monomials = new(frame.Dimension, order);
+    private readonly Monomials monomials = new(frame.Dimension, order, diagonal);
+
+    public Frame Frame => frame;
+
+    public int Order => order;
+
+    public bool IsDiagonal => diagonal;
 
     public override int Count => monomials.Count;
 

@@ -10,7 +10,7 @@ internal readonly record struct Monomial(int Parent, int Variable, int Power);
 
 /// <summary>
 /// The monomials of degree 1 to some order, by degree and then as in a dictionary: u1, u2, u1^2, u1 u2, u2^2, ...
-/// A lower order is therefore a leading part of a higher one.
+/// A lower order is therefore a leading part of a higher one. The diagonal ones are the powers of single variables.
 /// </summary>
 internal sealed class Monomials
 {
@@ -20,7 +20,7 @@ internal sealed class Monomials
     private readonly List<Monomial> list = [];
     private readonly Dictionary<(int Parent, int Variable), int> children = [];
 
-    public Monomials(int variables, int order)
+    public Monomials(int variables, int order, bool diagonal)
     {
         for (int degree = 1, start = One; degree <= order; degree++)
         {
@@ -28,7 +28,7 @@ internal sealed class Monomials
             for (int parent = start; parent < end; parent++)
             {
                 Monomial stem = parent == One ? default : list[parent];
-                for (int j = stem.Variable; j < variables; j++)
+                for (int j = stem.Variable; j < (diagonal && parent != One ? stem.Variable + 1 : variables); j++)
                 {
                     children[(parent, j)] = list.Count;
                     list.Add(new Monomial(parent, j, j == stem.Variable ? stem.Power + 1 : 1));
@@ -44,7 +44,8 @@ internal sealed class Monomials
     public Monomial this[int index] => list[index];
 
     /// <summary>How many there would be; a double, since an absurd order must be refused and not overflow.</summary>
-    public static double CountFor(int variables, int order) => SpecialFunctions.Binomial(variables + order, order) - 1;
+    public static double CountFor(int variables, int order, bool diagonal) =>
+        diagonal ? (double)variables * order : SpecialFunctions.Binomial(variables + order, order) - 1;
 
     /// <summary>The derivative in one variable, as a factor and a monomial.</summary>
     public (int Factor, int Monomial) Derivative(int index, int variable)

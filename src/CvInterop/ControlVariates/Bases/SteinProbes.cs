@@ -1,0 +1,61 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace CvInterop.ControlVariates;
+
+/// <summary>
+/// Three control variates for each coordinate, which are not fitted but tested: phi'(u) + phi(u) scale score, for
+/// phi = 1, u and u^2 / (1 + u^2) of the standardised coordinate u. They stay bounded under power-law tails.
+/// </summary>
+internal sealed class SteinProbes : BasisFunctions
+{
+    public const int PerCoordinate = 3;
+
+    private readonly double[] centres, scales;
+
+    /// <param name="draws">Some draws, a coordinate to a row.</param>
+    /// <param name="coordinates">The coordinates to test.</param>
+    public SteinProbes(Matrix draws, int[] coordinates)
+    {
+        Coordinates = coordinates;
+        (centres, scales) = (new double[coordinates.Length], new double[coordinates.Length]);
+        for (int j = 0; j < coordinates.Length; j++)
+        {
+            double[] some = [.. draws[coordinates[j]].ToArray().Where((_, i) => i % 8 == 0)];
+            centres[j] = ArrayStatistics.MedianInplace(some);
+            double quartiles = some.Length > 1 ? ArrayStatistics.InterquartileRangeInplace(some) : 0;
+            scales[j] = quartiles > 0 ? quartiles : TensorPrimitives.StdDev<double>(draws[coordinates[j]]);
+        }
+    }
+
+    public int[] Coordinates { get; }
+
+    public override int Count => PerCoordinate * Coordinates.Length;
+
+    [MethodImpl(Simd.Hot)]
+    public override void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted) =>
+        Simd.Run(new Kernel(this, points, scores, controls));
+
+    private readonly struct Kernel(SteinProbes probes, Matrix points, Matrix scores, Matrix controls) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<V>()
+            where V : struct, ILanes<V>
+        {
+            foreach ((int j, int coordinate) in probes.Coordinates.Index())
+            {
+                (double centre, double scale) = (probes.centres[j], probes.scales[j]);
+                for (int i = 0; i < points.Columns; i += V.Count)
+                {
+                    V u = (points.Load<V>(coordinate, i) - centre) * (1 / scale), score = scores.Load<V>(coordinate, i) * scale;
+                    V bell = 1.0 / V.MultiplyAdd(u, u, 1.0);
+                    controls.Store(PerCoordinate * j, i, score);
+                    controls.Store(PerCoordinate * j + 1, i, V.MultiplyAdd(u, score, 1.0));
+                    controls.Store(PerCoordinate * j + 2, i, V.MultiplyAdd((u + u) * bell, bell, (1.0 - bell) * score));
+                }
+            }
+        }
+    }
+}
