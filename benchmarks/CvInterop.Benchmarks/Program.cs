@@ -1,9 +1,11 @@
+using System.Globalization;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using CvInterop.Benchmarks;
 using CvInterop.Estimation;
+using CvInterop.Studies;
 
 // With no arguments: every comparison with a peer. Otherwise those whose names hold one of the arguments.
 switch (args)
@@ -11,6 +13,9 @@ switch (args)
     case ["micro", .. string[] rest]:
         IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
         BenchmarkRunner.Run<KernelBenchmarks>(config, rest);
+        break;
+    case ["coverage", .. string[] repeats]:
+        Coverage.Print(Shell.InRepository("examples"), repeats is [string given] ? int.Parse(given, CultureInfo.InvariantCulture) : 500);
         break;
     case ["zv2", string fit]:
         Console.WriteLine(FitComparisons.LargeFit(Enum.Parse<Fit>(fit)));

@@ -28,7 +28,7 @@ internal static class SamplerComparisons
         (double Sum, int Count)[] firsts = new (double, int)[options.Chains];
         void Note(DrawBlock block) => firsts[block.Chain] = (firsts[block.Chain].Sum + block.Draws[0], firsts[block.Chain].Count + 1);
         new SamplingRun(target, options with { Start = [new double[target.Dimension]] }, default)
-            .Stream(new ChainRange(0, options.Chains, options.Draws), () => Note, new ProgressMeter(null, 1), default);
+            .Stream(new ChainRange(0, options.Chains, options.Draws), () => Note, new ProgressMeter(null, 1));
         return firsts.Average(chain => chain.Sum / chain.Count);
     });
 

@@ -9,6 +9,7 @@ Importing starts nothing: the .NET runtime loads on first use.
 from ._chains import Chains
 from ._errors import CvInteropWarning, RunFailedError
 from ._experiments import run
+from ._fitted import FittedControlVariates, train
 from ._native import NativePotential
 from ._reduce import reduce
 from ._result import Result
@@ -28,6 +29,7 @@ from ._targets import (
 __all__ = [
     "Chains",
     "CvInteropWarning",
+    "FittedControlVariates",
     "Gaussian",
     "GaussianMixture",
     "LinearRegression",
@@ -43,6 +45,7 @@ __all__ = [
     "reduce",
     "run",
     "sample",
+    "train",
 ]
 
 

@@ -1,114 +1,139 @@
-"""Brings draws, scores and values, however they are given, into one form."""
+"""Brings draws, scores, values and weights, however they are given, into one form."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, as_array, buffer, column_names
+from ._arrays import buffer
 from ._chains import Chains, Origin
 from ._errors import InputError
-from ._runtime import bridge
+from ._functions import evaluate
+from ._labelled import Columns, columns_of
+from ._runtime import bridge, core
 
 
 @dataclass
 class Inputs:
-    """Each table is a list with a (draw, column) array for each chain."""
-
-    draws: list[Array]
-    names: list[str]
-    scores: list[Array] | None = None
-    values: list[Array] | None = None
-    value_names: list[str] = field(default_factory=list)
+    draws: Columns
+    scores: Columns | None = None
+    values: Columns | None = None
+    weights: Columns | None = None
     origin: Origin | None = None
+    file_handle: Any = field(default=None, repr=False)
 
     def handle(self) -> Any:
         """The core's view of the arrays, valid while this object lives."""
-        handle = bridge().Draws(self.names, self.value_names)
-        for k, chain in enumerate(self.draws):
-            handle.Add(buffer(chain), *(buffer(table[k] if table else None) for table in (self.scores, self.values)))
+        names = self.draws.names or [f"x{j + 1}" for j in range(self.draws.width)]
+        value_names = [] if not self.values else self.values.names or [f"f{j + 1}" for j in range(self.values.width)]
+        handle = bridge().Draws(names, value_names, self.file_handle)
+        tables = self.draws, self.scores, self.values, self.weights
+        for k in range(len(self.draws.chains)):
+            handle.Add(*(buffer(table.chains[k] if table else None) for table in tables))
         if self.origin:
-            handle.MadeBy(bridge().Run(self.origin.settings, len(self.names)), buffer(self.origin.statistics))
+            handle.MadeBy(bridge().Run(self.origin.settings, len(names)), buffer(self.origin.statistics))
         return handle
 
 
-def gather(draws: Any, scores: Any, values: Any, names: Sequence[str] | None, vectorized: bool | None) -> Inputs:
-    inputs = _from_chains(draws) if isinstance(draws, Chains) else _from_arrays(draws)
+def gather(
+    draws: Any,
+    scores: Any = None,
+    values: Any = None,
+    weights: Any = None,
+    names: Sequence[str] | None = None,
+    vectorized: bool | None = None,
+) -> Inputs:
+    inputs = _own_tables(draws)
     if scores is not None:
-        inputs.scores = _matching(scores, "scores", inputs, vectorized)
-        if inputs.scores[0].shape != inputs.draws[0].shape:
-            raise InputError(f"The draws have {len(inputs.names)} coordinates, the scores {inputs.scores[0].shape[1]}.")
+        inputs.scores = _matching(scores, "scores", inputs.draws, vectorized)
+        if inputs.scores.names and inputs.draws.names:
+            inputs.scores.names = [name.removeprefix("grad_") for name in inputs.scores.names]
+            inputs = _paired_by_name(inputs)
+    if inputs.scores and inputs.scores.width != inputs.draws.width:
+        raise InputError(f"The draws have {inputs.draws.width} coordinates, but the scores {inputs.scores.width}.")
     if values is not None:
-        inputs.values = _matching(values, "values", inputs, vectorized)
-        inputs.value_names = column_names(values) or [f"f{j + 1}" for j in range(inputs.values[0].shape[1])]
+        inputs.values = _matching(values, "values", inputs.draws, vectorized)
+    if weights is not None:
+        inputs.weights = _matching(weights, "weights", inputs.draws, vectorized)
     if names is not None:
-        named = inputs.value_names or inputs.names
-        if isinstance(names, str) or len(names) != len(named):
-            raise InputError(f"names must be a list of {len(named)}, one for each quantity.")
-        named[:] = map(str, names)
+        quantities = inputs.values or inputs.draws
+        if isinstance(names, str) or len(names) != quantities.width:
+            raise InputError(f"names must be a list of {quantities.width}, one for each quantity.")
+        quantities.names = [str(name) for name in names]
     return inputs
 
 
-def _from_chains(chains: Chains) -> Inputs:
-    draws, scores = _split(chains.draws, "draws"), _split(chains.scores, "scores")
-    return Inputs(draws, list(chains.names), scores, origin=chains._origin)
+def _own_tables(data: Any) -> Inputs:
+    """What the first argument holds by itself."""
+    if isinstance(data, Chains):
+        draws = Columns(columns_of(data.draws, "draws").chains, data.names)
+        return Inputs(draws, columns_of(data.scores, "scores"), origin=data._origin)
+    paths = data if isinstance(data, (list, tuple)) else [data]
+    if paths and all(isinstance(path, (str, os.PathLike)) for path in paths):
+        return _from_files([os.fspath(path) for path in paths])
+    if hasattr(data, "posterior"):
+        return _from_arviz(data)
+    if isinstance(data, Mapping) and "draws" in data and "scores" in data:
+        return gather(
+            data["draws"], data["scores"], data.get("values"), names=None if "values" in data else data.get("names")
+        )
+    table = columns_of(data, "draws")
+    if scores := [name for name in table.names or [] if name.startswith("grad_")]:
+        quantities = table.pick([name for name in table.names or [] if name not in scores], "The draws")
+        return _paired_by_name(
+            Inputs(quantities, Columns(table.pick(scores, "").chains, [name[5:] for name in scores]))
+        )
+    return Inputs(table)
 
 
-def _from_arrays(draws: Any) -> Inputs:
-    chains = _split(draws, "draws")
-    return Inputs(chains, column_names(draws) or [f"x{j + 1}" for j in range(chains[0].shape[1])])
+def _paired_by_name(inputs: Inputs) -> Inputs:
+    """The quantities that have scores are the coordinates; the others are still estimated."""
+    assert inputs.scores and inputs.scores.names and inputs.draws.names
+    inputs.draws.pick(inputs.scores.names, "The draws")
+    coordinates = [name for name in inputs.draws.names if name in inputs.scores.names]
+    if coordinates != inputs.draws.names:
+        inputs.values, inputs.draws = inputs.values or inputs.draws, inputs.draws.pick(coordinates, "The draws")
+    inputs.scores = inputs.scores.pick(coordinates, "The scores")
+    return inputs
 
 
-def _split(table: Any, name: str) -> list[Array]:
-    """From (chain, draw, column), (draw, column), (draw,), or a list of (draw, column) of any lengths."""
-    if isinstance(table, (list, tuple)) and table and np.ndim(table[0]) == 2:
-        chains = [as_array(chain, name) for chain in table]
-    else:
-        array = as_array(table, name)
-        chains = list(array) if array.ndim == 3 else [array[:, None] if array.ndim == 1 else array]
-    if not chains or any(
-        chain.ndim != 2 or chain.size == 0 or chain.shape[1] != chains[0].shape[1] for chain in chains
-    ):
-        raise InputError(f"{name} must have shape (chain, draw, column) or (draw, column), and not be empty.")
-    return chains
+def _from_arviz(data: Any) -> Inputs:
+    """nutpie stores its unconstrained draws and their scores among the sampler's statistics."""
+    posterior, statistics = columns_of(data.posterior, "the posterior"), getattr(data, "sample_stats", {})
+    stored = [columns_of(statistics[name], name) for name in ("unconstrained_draw", "gradient") if name in statistics]
+    stored = [table for table in stored if not np.isnan(table.chains[0]).all()]
+    if len(stored) == 1:
+        raise InputError("nutpie must be run with both store_gradient=True and store_unconstrained=True.")
+    return Inputs(Columns(stored[0].chains), Columns(stored[1].chains), posterior) if stored else Inputs(posterior)
 
 
-def _matching(table: Any, name: str, inputs: Inputs, vectorized: bool | None) -> list[Array]:
+def _from_files(paths: list[str]) -> Inputs:
+    with core() as namespace:
+        loaded = namespace.LoadedDraws(paths)
+
+    def table(which: int, width: int, names: Any = None) -> Columns | None:
+        chains = [np.empty((length, width)) for length in loaded.Lengths]
+        filled = [loaded.CopyTo(which, k, buffer(chain)) for k, chain in enumerate(chains)]
+        return Columns(chains, names and list(names)) if all(filled) else None
+
+    draws = table(0, len(loaded.Names), loaded.Names)
+    assert draws
+    values = table(2, len(loaded.ValueNames), loaded.ValueNames)
+    return Inputs(draws, table(1, draws.width), values, table(3, 1), file_handle=loaded)
+
+
+def _matching(data: Any, what: str, draws: Columns, vectorized: bool | None) -> Columns:
     """A table, or a function's results, with a row for each draw."""
-    lengths = [len(chain) for chain in inputs.draws]
-    if callable(table):
-        return np.split(_evaluate(table, np.concatenate(inputs.draws), name, vectorized), np.cumsum(lengths)[:-1])
-    chains = _split(table, name)
-    if (
-        len(lengths) > 1
-        and len(chains) == 1
-        and {len(lengths)} == {len(chains[0])}
-        and {*lengths} == {chains[0].shape[1]}
-    ):
+    if callable(data):
+        return Columns(evaluate(data, draws.chains, what, vectorized))
+    table, lengths = columns_of(data, what), [len(chain) for chain in draws.chains]
+    if table.names is None and [chain.shape for chain in table.chains] == [(len(lengths), max(lengths))]:
         # One quantity, given as (chain, draw).
-        chains = list(chains[0][:, :, None])
-    if [len(chain) for chain in chains] != lengths:
-        raise InputError(f"{name} must have a row for each draw: {lengths[:8]}, not {list(map(len, chains))[:8]}.")
-    return chains
-
-
-def _evaluate(function: Callable[[Array], Any], points: Array, name: str, vectorized: bool | None) -> Array:
-    if vectorized is None:
-        vectorized = is_vectorized(function, points)
-    table = as_array(function(points) if vectorized else [function(point) for point in points], f"What {name} returned")
-    if table.shape[:1] != points.shape[:1]:
-        raise InputError(f"For {len(points)} points, {name} returned shape {table.shape}; it must have a row for each.")
-    return table.reshape(len(points), -1)
-
-
-def is_vectorized(function: Callable[[Array], Any], points: Array) -> bool:
-    """Whether the function maps rows to rows. A function of one point fails on a batch, or mixes its rows."""
-    batch = np.resize(points, (points.shape[1] + 3, points.shape[1]))
-    try:
-        with np.errstate(all="ignore"):
-            whole, part = (np.asarray(function(rows.copy()), float) for rows in (batch, batch[:0:-1]))
-        return whole.shape[:1] == batch.shape[:1] and np.allclose(whole[:0:-1], part, 1e-5, 0, equal_nan=True)
-    except Exception:
-        # A real fault shows again, with its traceback, when the function gets one point.
-        return False
+        table = Columns(list(table.chains[0][:, :, None]))
+    if [len(chain) for chain in table.chains] != lengths:
+        raise InputError(
+            f"{what} must have a row for each draw: {lengths[:8]}, not {list(map(len, table.chains))[:8]}."
+        )
+    return table

@@ -14,11 +14,12 @@ def reduce(
     draws: Any,
     scores: Any = None,
     values: Any = None,
-    method: str | Sequence[str] | None = None,
+    method: str | Sequence[str] = "auto",
     fit: str = "cross",
     *,
     moments: Sequence[int] = (1,),
     integrands: Sequence[str] = (),
+    weights: Any = None,
     names: Sequence[str] | None = None,
     vectorized: bool | None = None,
     train: Chains | tuple[Any, ...] | None = None,
@@ -28,15 +29,18 @@ def reduce(
     """Estimates means with control variates, and gives their errors.
 
     Args:
-        draws: `Chains`; an array (chain, draw, dim) or (draw, dim); or a list of chains of any lengths.
+        draws: `Chains`; an array (chain, draw, dim) or (draw, dim); a list of chains of any lengths; a dict of
+            (chain, draw, ...) arrays; a pandas frame; xarray or ArviZ data; or the paths of files of draws.
         scores: The gradient of the log density at each draw, in the same form, or a function that gives it.
+            Not needed where the draws bring their own, as columns named grad_NAME or as nutpie's statistics.
         values: The quantities whose means are wanted: (chain, draw, k), (draw, k) or a function of the draw.
             By default the coordinates.
-        method: A name such as "zv2", or several.
+        method: "auto", a name such as "zv2", or several.
         fit: "cross", "same", or "train" to fit on `train`.
         moments: The powers of each quantity to estimate.
         integrands: Further expressions over the quantities' names, such as "exp(x1) > 2".
-        names: Those names.
+        weights: Importance weights, (chain, draw) or (draw,).
+        names: The names of the quantities.
         vectorized: Whether the functions take (points, dim) and not one point. If None, they are tried.
         train: Training chains: `Chains`, or (draws, scores), or (draws, scores, values).
         threads: If None, one for each core.
@@ -45,13 +49,13 @@ def reduce(
     Raises:
         ValueError, TypeError: For bad input.
     """
-    inputs = gather(draws, scores, values, names, vectorized)
+    inputs = gather(draws, scores, values, weights, names, vectorized)
     training = None
     if train is not None:
         given = [*(train if isinstance(train, tuple) else [train]), None, None]
         functions = [table if callable(table) else None for table in (scores, values)]
         tables = [function if table is None else table for table, function in zip(given[1:], functions)]
-        training = gather(given[0], tables[0], tables[1], names, vectorized)
+        training = gather(given[0], tables[0], tables[1], None, names, vectorized)
     estimate = dict(methods=method, fit=fit, moments=moments, integrands=integrands) | options
     settings = keywords(threads=threads, estimate=estimate)
     return Result._received(run_job(lambda job: inputs.handle().Reduce(settings, training and training.handle(), job)))

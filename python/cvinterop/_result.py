@@ -104,7 +104,8 @@ class Result:
 
     def interval(self, level: float = 0.95) -> Array:
         """(k, 2): confidence intervals for the means."""
-        figures = np.column_stack([self.estimate, self.mcse, self._figure("degrees_of_freedom")])
+        bounded = ["probability" in row for row in self._rows]
+        figures = np.column_stack([self.estimate, self.mcse, self._figure("degrees_of_freedom"), bounded])
         intervals = np.empty((len(figures), 2))
         with core() as bridge:
             bridge.Replies.Intervals(buffer(figures), float(level), buffer(intervals))

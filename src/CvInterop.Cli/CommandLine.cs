@@ -26,6 +26,7 @@ internal static class CommandLine
         var root = new Command("cvinterop", "MCMC estimates with far less variance, and error bars that hold.")
         {
             RunCommand.Create(terminal),
+            ReduceCommand.Create(terminal),
             ScriptCommand.Create(),
             CrosscheckCommand.Create(),
             InfoCommand.Create(terminal),

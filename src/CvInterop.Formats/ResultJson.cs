@@ -88,6 +88,11 @@ public static class ResultJson
             json.WriteString("chosen", chosen);
         }
 
+        if (estimate.IsProbability)
+        {
+            json.WriteBoolean("probability", true);
+        }
+
         WriteFinite(json, "estimate", estimate.Value);
         WriteFinite(json, "mcse", estimate.Mcse);
         (double lower, double upper) = estimate.Interval();

@@ -30,7 +30,9 @@ public static class ResultText
         return
         [
             estimate.Integrand,
-            estimate.Chosen is null ? estimate.Method : $"{estimate.Method}: {estimate.Chosen}",
+            estimate.Chosen is not { } chosen ? estimate.Method
+                : chosen.StartsWith(estimate.Method, StringComparison.Ordinal) ? chosen
+                : $"{estimate.Method}: {chosen}",
             Digits.Matched(estimate.Value, estimate.Mcse),
             Digits.Rough(estimate.Mcse),
             $"[{Digits.Matched(lower, estimate.Mcse)}, {Digits.Matched(upper, estimate.Mcse)}]",

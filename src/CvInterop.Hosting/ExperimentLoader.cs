@@ -25,11 +25,7 @@ public sealed class ExperimentLoader
     public Experiment Load(string path, params IEnumerable<string> overrides)
     {
         Section root = TomlSettings.Parse(InputFile.ReadText(path), path, Path.GetDirectoryName(path) ?? "", overrides);
-        if (root["format"] is { } format && format.Count() > Format)
-        {
-            throw format.Error($"format {format.Count()} is from a newer CvInterop; this one reads up to {Format}.");
-        }
-
+        FormatVersion.Require(root["format"]?.Count() ?? Format, Format, path);
         root.Allow("format", "seed", "target", "sampler", "estimate");
         Section section = (root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
         BuiltTarget target = BuildTarget(section);

@@ -1,18 +1,19 @@
 """Feeds the core and the NumPy reference the same points, noise and draws."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from .. import _targets
-from .._arrays import Array, buffer, keywords
+from .._arrays import Array, buffer
 from .._chains import Chains
-from .._inputs import gather
+from .._fitted import train
 from .._reduce import reduce
 from .._runtime import core
 from .._sample import sample
-from ..reference import estimators, samplers, targets, variance
+from ..reference import estimators, kernels, samplers, targets, variance
 from .difference import Row, difference
 
 Pair = tuple[_targets.Target, targets.Potential]
@@ -25,6 +26,7 @@ def rows() -> Iterator[Row]:
     yield from _trajectories(pairs)
     chains = sample(pairs["logistic"][0], step=0.02, chains=1, draws=2000, burn_in=100)
     yield from _fits(chains)
+    yield from _extensions(chains)
     yield from _variances(chains)
 
 
@@ -90,10 +92,32 @@ def _fits(chains: Chains) -> Iterator[Row]:
                 )
 
 
-def _coefficients(chains: Chains, method: str, options: dict[str, Any]) -> list[float]:
-    inputs = gather(chains, None, None, None, None)
-    with core():
-        return list(inputs.handle().Coefficients(keywords(estimate={"methods": method} | options)))
+def _coefficients(chains: Chains, method: str, options: dict[str, Any]) -> Array:
+    """As the file of a saved fit holds them."""
+    stored = json.loads(train(chains, method=method, **options)._document)
+    return np.ravel(stored["methods"][1]["terms"][0]["coefficients"])
+
+
+def _extensions(chains: Chains) -> Iterator[Row]:
+    draws, scores = chains.draws[0, ::10], chains.scores[0, ::10]
+    weights = np.exp(draws[:, 0])
+    ours = reduce(draws, scores, method="zv2", fit="same", weights=weights).estimate
+    yield "estimate: zv2 with weights", difference(
+        ours, estimators.weighted_zv(estimators.polynomials(draws, scores, 2), draws, weights)
+    )
+
+    distinct = np.unique(draws, axis=0, return_index=True)[1]
+    x, s = draws[distinct], scores[distinct]
+    for shape in kernels.SHAPES:
+        for order in (1, 2):
+            gram = kernels.stein_kernel(x, s, shape, 0.3, order)
+            for method, trend in (("cf", x[:, :0]), ("secf1", s)):
+                ours = reduce(
+                    draws, scores, None, method, "same", kernel=shape, length_scale=0.3, stein_order=order
+                ).estimate
+                yield f"estimate: {method}, {shape}, Stein order {order}", difference(
+                    ours, kernels.control_functional(gram, trend, x)
+                )
 
 
 def _variances(chains: Chains) -> Iterator[Row]:

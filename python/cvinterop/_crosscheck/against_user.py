@@ -10,7 +10,7 @@ from .._arrays import Array, buffer
 from .._callbacks import Guard
 from .._errors import InputError, RunFailedError
 from .._experiments import load_experiment
-from .._inputs import is_vectorized
+from .._functions import is_vectorized
 from .._jobs import run_job
 from .._models import load_object
 from .._result import Result

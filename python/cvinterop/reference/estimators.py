@@ -73,3 +73,9 @@ def corrected(criterion: Criterion, basis: Basis, f: Array, folds: int = 1) -> A
     others = [np.r_[:start, end : len(f)] for start, end in zip(edges, edges[1:])]
     thetas = [criterion(basis.rows(rows), f[rows]) for rows in others]
     return f + np.concatenate([part @ theta for part, theta in zip(np.split(basis.controls, edges[1:-1]), thetas)])
+
+
+def weighted_zv(basis: Basis, f: Array, weights: Array) -> Array:
+    """The estimates under importance weights: the intercepts of a weighted regression on the control variates."""
+    roots = np.sqrt(weights)[:, None]
+    return np.linalg.lstsq(roots * np.column_stack([np.ones(len(f)), basis.controls]), roots * f, rcond=None)[0][0]

@@ -1,3 +1,4 @@
+using CvInterop.ControlVariates;
 using CvInterop.Diagnostics;
 using CvInterop.Estimation;
 
@@ -9,7 +10,8 @@ internal static class EstimateSection
     public static ReduceOptions Read(Section section, IReadOnlyList<string> names)
     {
         section.Allow(
-            "moments", "integrands", "methods", "fit", "train_chains", "train_draws", "whiten", "cv_matrix", "variance", "variance_bandwidth");
+            "moments", "integrands", "methods", "fit", "train_chains", "train_draws", "whiten", "cv_matrix", "coordinates",
+            "kernel", "length_scale", "stein_order", "nystrom_points", "unadjusted", "variance", "variance_bandwidth");
         var defaults = new ReduceOptions();
         var options = new ReduceOptions
         {
@@ -20,6 +22,12 @@ internal static class EstimateSection
             TrainChains = section["train_chains"]?.Count(),
             TrainDraws = section["train_draws"]?.Count(),
             Whiten = section["whiten"]?.Flag() ?? defaults.Whiten,
+            Coordinates = section["coordinates"]?.Texts(),
+            Kernel = section["kernel"]?.Choice<KernelShape>() ?? defaults.Kernel,
+            LengthScale = section["length_scale"]?.Positive(),
+            SteinOrder = section["stein_order"]?.Count() ?? defaults.SteinOrder,
+            NystromPoints = section["nystrom_points"]?.Count(),
+            Unadjusted = section["unadjusted"]?.Flag() ?? defaults.Unadjusted,
             CvMatrix = section["cv_matrix"]?.Choice<CvMatrix>() ?? defaults.CvMatrix,
             Variance = section["variance"]?.Choice<VarianceEstimator>() ?? defaults.Variance,
             VarianceBandwidth = section["variance_bandwidth"]?.Count(),

@@ -7,7 +7,9 @@ public sealed unsafe class Buffer(long address, long length)
 {
     internal long Length => length;
 
-    internal Span<double> Span => Slice(0, length).Span;
+    internal Memory<double> Memory => Slice(0, length);
+
+    internal Span<double> Span => Memory.Span;
 
     internal Memory<double> Slice(long start, long count)
     {

@@ -1,32 +1,39 @@
 using CvInterop.Estimation;
+using CvInterop.Formats;
 using CvInterop.Hosting;
 using CvInterop.Sampling;
 
 namespace CvInterop.Python.Bridge;
 
 /// <summary>Chains in Python's memory, gathered one at a time and never copied.</summary>
-public sealed class Draws(string[] names, string[] valueNames)
+public sealed class Draws(string[] names, string[] valueNames, LoadedDraws? files)
 {
     private readonly List<Chain> chains = [];
     private SamplingReport? report;
 
-    public void Add(Buffer draws, Buffer scores, Buffer values) =>
-        chains.Add(new Chain(draws.Slice(0, draws.Length), scores.Slice(0, scores.Length)) { Values = values.Slice(0, values.Length) });
+    public static string LoadFit(string path) => FitFile.ToJson(FitFile.Load(path));
+
+    public static void SaveFit(string document, string path) => OutputFile.Write(path, document);
+
+    public void Add(Buffer draws, Buffer scores, Buffer values, Buffer weights) =>
+        chains.Add(new Chain(draws.Memory, scores.Memory) { Values = values.Memory, Weights = weights.Memory });
 
     public void MadeBy(Run run, Buffer statistics) => report = run.Report(statistics);
 
     public string Reduce(string keywords, Draws? training, Job job) =>
         Replies.Of(new ExperimentResult([Reducer.Reduce(ToChains(), Options(keywords, training), job.Cancellation)], []));
 
-    /// <summary>The last method's coefficients, a row for each integrand, for the cross-check.</summary>
-    public double[] Coefficients(string keywords)
-    {
-        ReduceOptions options = Options(keywords, null);
-        var reduction = new Reduction(new StoredDraws(ToChains(), 1), null, options, default);
-        return reduction.Coefficients(options.ParsedMethods()[^1]).ToArray();
-    }
+    public string Train(string keywords, Job job) => FitFile.ToJson(Reducer.Train(ToChains(), Options(keywords, null), job.Cancellation));
 
-    private Chains ToChains() => new(chains, names, valueNames) { Report = report };
+    public string Apply(string document, string keywords, Job job) => Replies.Of(
+        new ExperimentResult([FitFile.FromJson(document, "The fit").Apply(ToChains(), Options(keywords, null), job.Cancellation)], []));
+
+    private Chains ToChains() => new(chains, names, valueNames)
+    {
+        Report = report,
+        IsUnadjusted = files?.Chains.IsUnadjusted ?? false,
+        Warnings = [.. files?.Chains.Warnings.Where(warning => warning.Code != "no-scores" || chains[0].Scores.IsEmpty) ?? []],
+    };
 
     private ReduceOptions Options(string keywords, Draws? training)
     {

@@ -12,9 +12,9 @@ public static class Replies
     public static string[] Platform() =>
         [CvInterop.Platform.Version, $"{CvInterop.Platform.VectorBits}", CvInterop.Platform.LinearAlgebra];
 
-    /// <summary>From rows of (estimate, MCSE, degrees of freedom) to rows of (lower, upper).</summary>
-    public static void Intervals(Buffer estimates, double level, Buffer intervals) => estimates.Span.ToArray().Chunk(3)
-        .Select(row => new Estimate { Integrand = "", Method = "", Value = row[0], Mcse = row[1], DegreesOfFreedom = row[2] }.Interval(level))
+    /// <summary>From rows of (estimate, MCSE, degrees of freedom, 1 for a probability) to rows of (lower, upper).</summary>
+    public static void Intervals(Buffer estimates, double level, Buffer intervals) => estimates.Span.ToArray().Chunk(4)
+        .Select(row => new Estimate { Integrand = "", Method = "", Value = row[0], Mcse = row[1], DegreesOfFreedom = row[2], IsProbability = row[3] == 1 }.Interval(level))
         .SelectMany(interval => (double[])[interval.Lower, interval.Upper])
         .ToArray()
         .CopyTo(intervals.Span);

@@ -39,7 +39,7 @@ public sealed class Run
             block.Scores.CopyTo(scores.Slice(start, block.Scores.Length).Span);
         }
 
-        run.Stream(all, () => Keep, new ProgressMeter(job, run.Work(all)), job.Cancellation).Chains
+        run.Stream(all, () => Keep, new ProgressMeter(job, run.Work(all))).Chains
             .SelectMany(chain => (double[])[chain.Step, chain.Acceptance, chain.NonFiniteProposals])
             .ToArray()
             .CopyTo(statistics.Span);

@@ -14,7 +14,7 @@ public class RunCommandTests
         Assert.Equal(("", 1), (run.Error, run.Json.GetProperty("format").GetInt32()));
         Assert.All(((string[])["length", "left", "right", "bottom"]).Zip(Models.BanknoteMeans), truth =>
         {
-            JsonElement estimate = run.Estimate(truth.First, "zv2"), plain = run.Estimate(truth.First, "plain");
+            JsonElement estimate = run.Estimate(truth.First, "auto"), plain = run.Estimate(truth.First, "plain");
             double Field(string name) => estimate.GetProperty(name).GetDouble();
             Expect.Within(truth.Second, Field("estimate"), Field("mcse"));
             Expect.Close(40_000 * Field("mcse") * Field("mcse"), Field("asymptotic_variance"), 1e-12);

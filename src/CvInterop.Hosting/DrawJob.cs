@@ -1,0 +1,62 @@
+using CvInterop.Estimation;
+using CvInterop.Formats;
+using CvInterop.Sampling;
+
+namespace CvInterop.Hosting;
+
+/// <summary>Estimates from files of draws, as <c>cvinterop reduce</c> makes them.</summary>
+/// <param name="Files">CmdStan, CSV or NumPy files.</param>
+public sealed record DrawJob(IReadOnlyList<string> Files)
+{
+    /// <summary>Expressions to estimate beside each quantity's mean.</summary>
+    public IReadOnlyList<string> Integrands { get; init; } = [];
+
+    /// <summary>The methods; if there are none, <c>auto</c>.</summary>
+    public IReadOnlyList<string> Methods { get; init; } = [];
+
+    /// <summary>Assignments to any key of an experiment's [estimate] section, such as <c>whiten=true</c>.</summary>
+    public IReadOnlyList<string> Settings { get; init; } = [];
+
+    /// <summary>A file to save the fitted control variates in.</summary>
+    public string? SaveFit { get; init; }
+
+    /// <summary>A file of fitted control variates, which are applied in place of a new fit.</summary>
+    public string? ApplyFit { get; init; }
+
+    /// <summary>Reads the files, estimates, and writes the results if asked to.</summary>
+    /// <param name="run">Threads and output.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public ExperimentResult Run(RunOptions? run = null, CancellationToken cancellation = default)
+    {
+        run ??= new RunOptions();
+        Require.That(
+            ApplyFit is null || (SaveFit is null && Integrands.Count + Methods.Count == 0),
+            "A saved fit has its own integrands and methods, so none can be given with it.");
+        Require.That(run.Overwrite || !Path.Exists(SaveFit), $"{SaveFit} exists. Choose another name, or ask to overwrite it (--overwrite).");
+        Chains chains = DrawFiles.Read(Files);
+        IEnumerable<string> assignments = Settings.Select(setting => setting.StartsWith("estimate.", StringComparison.Ordinal) ? setting : $"estimate.{setting}");
+        Section section = TomlSettings.Parse("", "", "", assignments).Child("estimate");
+        Extend(section, "integrands", Integrands);
+        Extend(section, "methods", Methods);
+        ReduceOptions options = EstimateSection.Read(section, chains.QuantityNames) with { Threads = run.Threads };
+        OutputFolder? folder = run.Output is { } path ? new OutputFolder(path, run.Overwrite) : null;
+        var result = new ExperimentResult(
+            [ApplyFit is null ? Reducer.Reduce(chains, options, cancellation) : FitFile.Load(ApplyFit).Apply(chains, options, cancellation)], []);
+        folder?.Write(result);
+        if (SaveFit is not null)
+        {
+            FitFile.Save(Reducer.Train(chains, options, cancellation), SaveFit);
+        }
+
+        return result;
+    }
+
+    private static void Extend(Section section, string key, IReadOnlyList<string> items)
+    {
+        if (items.Count > 0)
+        {
+            List<Setting> all = [.. section[key]?.Items() ?? [], .. items.Select(item => new Setting(key, item, ""))];
+            section.Set(key, _ => all, "");
+        }
+    }
+}

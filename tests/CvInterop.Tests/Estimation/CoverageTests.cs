@@ -1,0 +1,28 @@
+using CvInterop.Studies;
+
+namespace CvInterop.Tests.Estimation;
+
+/// <summary>A small version of the coverage study.</summary>
+public class CoverageTests
+{
+    private const int Repeats = 100;
+
+    private static readonly KnownTarget[] Targets = KnownTarget.All(Files.Example(""));
+
+    [Fact]
+    public void The_grid_finds_the_means_of_gauss_hermite_quadrature() => Expect.Close(Models.BanknoteMeans, Targets[0].Means, 1e-9);
+
+    [Theory]
+    [InlineData("banknote, h = 0.05", 4, 1000, 2000)]
+    [InlineData("banknote", 1, 250, 100)]
+    [InlineData("vaso probit", 4, 250, 100)]
+    [InlineData("log-gamma", 1, 1000, 10)]
+    [InlineData("Student-t, 7", 4, 250, 1)]
+    public void Auto_covers_the_truth_and_gains(string name, int chains, int draws, double gain)
+    {
+        var found = Coverage.Of(Targets.Single(target => target.Name == name), chains, draws, Repeats);
+        Assert.InRange(found.Covered, 0.95 - Expect.StandardErrors * Math.Sqrt(0.95 * 0.05 / Repeats), 1);
+        Assert.InRange(found.Gain, gain, double.MaxValue);
+        Assert.InRange(found.FalseAlarms, 0, 0.01 + Expect.StandardErrors * Math.Sqrt(0.01 * 0.99 / Repeats));
+    }
+}
