@@ -77,7 +77,7 @@ internal static class CsvDraws
         public static Layout Of(Table table)
         {
             string? weight = Special(table, ["log_weight"]) is { } index ? table.Names[index] : null;
-            string[] names = [.. table.Names.Where(name => name != weight && !IsCounter(table, name))];
+            string[] names = [.. table.Names.Where((name, j) => name != weight && !IsCounter(table, name) && !IsRemark(table, j))];
             (string Score, string? Of)[] scores = [.. names.Select(name => (name, Of: ScoreOf(name, names))).Where(pair => pair.Of is not null)];
             string[] quantities = [.. names.Except(scores.Select(score => score.Score))];
             Require.That(quantities.Length > 0, $"{table.Path} has no column of draws.");
@@ -91,14 +91,19 @@ internal static class CsvDraws
                 : new Layout(ordered, paired, ordered.Length == quantities.Length ? [] : quantities, weight);
         }
 
+        /// <summary>A column of text alone, which no score belongs to, is a label or a remark.</summary>
+        private static bool IsRemark(Table table, int column) =>
+            table.IsText(column) && !IsCoordinate(table, table.Names[column]) && !table.Names[column].StartsWith(Prefix, StringComparison.OrdinalIgnoreCase);
+
         private static bool IsCounter(Table table, string name) =>
             ChainNames.Concat(DrawNames).Contains(name, StringComparer.OrdinalIgnoreCase) && !IsCoordinate(table, name);
 
-        /// <summary>grad_NAME is the score of NAME, and grad3 that of x3.</summary>
+        /// <summary>grad_NAME is the score of NAME; so are grad.NAME and "grad NAME", and grad3 is that of x3.</summary>
         private static string? ScoreOf(string name, string[] names) =>
             name.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase) ? name[Prefix.Length..]
-            : name.StartsWith("grad", StringComparison.OrdinalIgnoreCase) && int.TryParse(name.AsSpan(4), out int j)
-                && Spelling.IndexOf(names, $"x{j}") >= 0 ? $"x{j}"
+            : !name.StartsWith("grad", StringComparison.OrdinalIgnoreCase) ? null
+            : name is [_, _, _, _, ' ' or '.', .. string rest] && Spelling.IndexOf(names, rest) >= 0 ? rest
+            : int.TryParse(name.AsSpan(4), out int j) && Spelling.IndexOf(names, $"x{j}") >= 0 ? $"x{j}"
             : null;
 
         /// <summary>Without scores any column may be a coordinate, but one with a NaN must stay a mere value.</summary>

@@ -62,7 +62,7 @@ internal sealed class StanFile
         : 0;
 
     public static bool IsStan(Table table) =>
-        table.Names[0].Equals("lp__", StringComparison.OrdinalIgnoreCase) && !table.Names.Any(name => name.StartsWith("grad_", StringComparison.Ordinal) && table.Names.Contains(name[5..]));
+        Spelling.IndexOf(table.Names, "lp__") >= 0 && !table.Names.Any(name => name.StartsWith("grad_", StringComparison.Ordinal) && table.Names.Contains(name[5..]));
 
     /// <summary>Names and ids repeat from run to run, but only one chain has these log densities.</summary>
     public bool IsSameChainAs(StanFile other) =>

@@ -36,6 +36,10 @@ internal sealed class Table
     /// <summary>The last line, if no line break follows it.</summary>
     public int? UnfinishedLine { get; init; }
 
+    /// <summary>Whether a column has words and no number.</summary>
+    public bool IsText(int column) =>
+        columns[column].Words.Count == Rows && columns[column].Words.Values.Any(word => !Cell.IsMissing(word) && Cell.Truth(word) is null);
+
     public int LineOf(int row) => rowLines[row];
 
     /// <summary>The column of that name, in any letter case.</summary>

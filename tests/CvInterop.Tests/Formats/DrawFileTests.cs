@@ -14,7 +14,7 @@ public sealed class DrawFileTests : IDisposable
     [Fact]
     public void Columns_pair_by_name_and_rows_sort_by_chain_and_draw()
     {
-        Chains chains = Read("Grad_B,draw,a,Chain,b,extra,grad_a,log_weight\n-4,2,3,10,4,nan,-3,0\n-6,1,5,2,6,1,-5,-inf\n-2,1,1,10,2,0,-1,0\n");
+        Chains chains = Read("Grad B,draw,a,Chain,b,extra,grad_a,log_weight,note\n-4,2,3,10,4,nan,-3,0,\n-6,1,5,2,6,1,-5,-inf,ok\n-2,1,1,10,2,0,-1,0,\n");
         Assert.Equal(["a", "b", "|", "a", "b", "extra"], [.. chains.Names, "|", .. chains.ValueNames]);
         Assert.Equal([5, 6, 1, 2, 3, 4], chains.Items.SelectMany(chain => chain.Draws.ToArray()));
         Assert.Equal([-5, -6, -1, -2, -3, -4], chains.Items.SelectMany(chain => chain.Scores.ToArray()));
