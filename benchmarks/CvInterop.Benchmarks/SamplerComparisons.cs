@@ -28,7 +28,7 @@ internal static class SamplerComparisons
         (double Sum, int Count)[] firsts = new (double, int)[options.Chains];
         void Note(DrawBlock block) => firsts[block.Chain] = (firsts[block.Chain].Sum + block.Draws[0], firsts[block.Chain].Count + 1);
         new SamplingRun(target, options with { Start = [new double[target.Dimension]] }, default)
-            .Stream(new ChainRange(0, options.Chains, options.Draws), () => Note, new ProgressMeter(null, 1));
+            .Stream(new Stage("main", 0, options.Chains, options.Draws), new FirstDraws(Note), new ProgressMeter(null, 1));
         return firsts.Average(chain => chain.Sum / chain.Count);
     });
 
@@ -59,5 +59,10 @@ internal static class SamplerComparisons
                 Shell.InRepository("benchmarks/peers/mala.c"), "-o", program, "-lm",
             ]);
         return program;
+    }
+
+    private sealed class FirstDraws(Action<DrawBlock> note) : DrawSink
+    {
+        public override Action<DrawBlock> NewReceiver() => note;
     }
 }

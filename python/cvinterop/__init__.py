@@ -6,11 +6,12 @@
 Importing starts nothing: the .NET runtime loads on first use.
 """
 
+from ._bases import Basis
 from ._chains import Chains
 from ._errors import CvInteropWarning, RunFailedError
 from ._experiments import run
 from ._fitted import FittedControlVariates, train
-from ._native import NativePotential
+from ._quadrature import Quadrature, quadrature
 from ._reduce import reduce
 from ._result import Result
 from ._runtime import info
@@ -21,12 +22,20 @@ from ._targets import (
     LinearRegression,
     LogDensity,
     LogisticRegression,
+    MatrixFactorisation,
+    NativePotential,
     Potential,
     ProbitRegression,
+    Ring,
+    Sde,
+    SumPotential,
     Target,
+    TwoModePosterior,
+    zellner,
 )
 
 __all__ = [
+    "Basis",
     "Chains",
     "CvInteropWarning",
     "FittedControlVariates",
@@ -35,17 +44,25 @@ __all__ = [
     "LinearRegression",
     "LogDensity",
     "LogisticRegression",
+    "MatrixFactorisation",
     "NativePotential",
     "Potential",
     "ProbitRegression",
+    "Quadrature",
     "Result",
+    "Ring",
     "RunFailedError",
+    "Sde",
+    "SumPotential",
     "Target",
+    "TwoModePosterior",
     "info",
+    "quadrature",
     "reduce",
     "run",
     "sample",
     "train",
+    "zellner",
 ]
 
 

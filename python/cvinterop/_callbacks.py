@@ -16,7 +16,7 @@ Guard = Callable[[Callable[[], None]], Callable[[], None]]
 class Callback:
     """Calls a user's function on the points that the core left in our array, and leaves its results beside them.
 
-    `outputs` gives the name and the shape, for one point, of each of the two things that the function returns.
+    `outputs` gives the name and the shape, for one point, of each thing that the function returns.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Callback:
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         room = np.empty(ends[-1])
         parts = zip(np.split(room, ends[:-1]), shapes)
-        self._points, self._first, self._second = (part.reshape(shape) for part, shape in parts)
+        self._points, *self._parts = (part.reshape(shape) for part, shape in parts)
         self._results = room[ends[0] :]
         return int(room.ctypes.data)
 
@@ -48,18 +48,19 @@ class Callback:
         # The function may keep or change what it is given.
         points: Array = self._points.copy()
         if self._vectorized:
-            self._first[...], self._second[...] = self._checked(self._function(points), points.shape[:1])
+            self._store(self._function(points), ..., points.shape[:1])
         else:
             for row, point in enumerate(points):
-                self._first[row], self._second[row] = self._checked(self._function(point), ())
+                self._store(self._function(point), row, ())
         if self._negate:
             np.negative(self._results, out=self._results)
 
-    def _checked(self, returned: Any, batch: tuple[int, ...]) -> tuple[Array, Array]:
-        if not isinstance(returned, (tuple, list)) or len(returned) != 2:
-            names = ", ".join(name for name, _ in self._outputs)
-            raise InputError(f"The function must return a pair, ({names}), but returned a {type(returned).__name__}.")
-        return self._shaped(returned[0], 0, batch), self._shaped(returned[1], 1, batch)
+    def _store(self, returned: Any, rows: Any, batch: tuple[int, ...]) -> None:
+        if not isinstance(returned, (tuple, list)) or len(returned) != len(self._parts):
+            names, kind = ", ".join(name for name, _ in self._outputs), "pair" if len(self._parts) == 2 else "tuple"
+            raise InputError(f"The function must return a {kind}, ({names}), but returned a {type(returned).__name__}.")
+        for index, part in enumerate(self._parts):
+            part[rows] = self._shaped(returned[index], index, batch)
 
     def _shaped(self, value: Any, index: int, batch: tuple[int, ...]) -> Array:
         name, shape = self._outputs[index]

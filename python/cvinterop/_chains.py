@@ -1,6 +1,7 @@
 """Draws with their scores."""
 
 import importlib
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ._arrays import Array
 from ._display import Table
+from ._runtime import core
 
 
 @dataclass(frozen=True)
@@ -17,15 +19,24 @@ class Origin:
     sampler: str
     settings: str
     statistics: Array
+    noise_layout: list[int]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Chains:
-    """What `sample` returns. `draws` and `scores` have shape (chain, draw, dim); `names` are the coordinates'."""
+    """What `sample` returns. `draws` and `scores` have shape (chain, draw, dim); `names` are the coordinates'.
+
+    An SDE has no scores. Decreasing steps give `weights`, `record_noise` gives `noise`, and matrix factorisation gives
+    `values` with their `value_names`. A table that a run does not have is (chain, draw, 0).
+    """
 
     draws: Array
     scores: Array
+    values: Array
+    weights: Array
+    noise: Array
     names: list[str]
+    value_names: list[str]
     _origin: Origin
 
     @property
@@ -47,12 +58,18 @@ class Chains:
         """How many proposals each chain rejected because the potential or its gradient was not finite."""
         return self._origin.statistics[:, 2]
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes an .npz archive that `reduce` and NumPy read, replacing any that is there. It holds no noise."""
+        inputs = importlib.import_module("._inputs", __package__).gather(self)
+        with core():
+            inputs.handle().Save(os.fspath(path))
+
     def to_pandas(self) -> Any:
         """A frame indexed by chain and draw, with the score of column NAME in grad_NAME."""
         pandas = importlib.import_module("pandas")
         index = pandas.MultiIndex.from_product(list(map(range, self.draws.shape[:2])), names=["chain", "draw"])
         table = np.concatenate([self.draws, self.scores], axis=2).reshape(len(index), -1)
-        return pandas.DataFrame(table, index, self.names + [f"grad_{name}" for name in self.names])
+        return pandas.DataFrame(table, index, (self.names + [f"grad_{name}" for name in self.names])[: table.shape[1]])
 
     def to_xarray(self, scores: bool = False) -> Any:
         """The draws, or the scores, laid out as ArviZ's posterior group: a (chain, draw) variable for each name."""

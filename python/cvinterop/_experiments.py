@@ -2,15 +2,15 @@
 
 import json
 import os
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from ._arrays import keywords
+from ._cluster import coordinator
 from ._jobs import run_job
-from ._models import load_target
+from ._models import load_experiment
 from ._result import Result
-from ._runtime import core
 
 
 def run(
@@ -20,7 +20,10 @@ def run(
     threads: int | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    resume: bool = False,
+    save_draws: bool = False,
     progress: bool | None = None,
+    client: Any = None,
 ) -> Result:
     """Runs an experiment file, as `cvinterop run` does.
 
@@ -28,20 +31,21 @@ def run(
         set: Settings that replace the file's, such as {"sampler.draws": 500}.
         threads: If None, one for each core.
         out: A folder for the result files. Results already there are replaced only if `overwrite` is set.
+        resume: Whether to go on from the checkpoint in that folder.
+        save_draws: Whether the draws and scores are saved there too.
         progress: Whether to show a bar. If None, on a terminal or in a notebook.
+        client: A `dask.distributed` client, whose workers then run the chains.
     """
     experiment = load_experiment(
         path, [f"{key}={_toml(value)}" for key, value in json.loads(keywords(**set or {})).items()]
     )
-    settings = keywords(threads=threads, out=out, overwrite=overwrite)
-    reply = run_job(lambda job: experiment.Run(settings, job), calls_python=experiment.CallsPython, progress=progress)
+    settings = keywords(threads=threads, out=out, overwrite=overwrite, resume=resume, save_draws=save_draws)
+    with nullcontext() if client is None else coordinator(client, experiment, settings) as cluster:
+        calls_python = experiment.CallsPython or client is not None
+        reply = run_job(
+            lambda job: experiment.Run(settings, cluster, job), calls_python=calls_python, progress=progress
+        )
     return Result._received(reply)
-
-
-def load_experiment(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Any:
-    with core() as bridge:
-        loader = sys.modules["System"].Func[str, bridge.Target](load_target)
-        return bridge.ExperimentFile(os.fspath(path), list(overrides), loader)
 
 
 def _toml(value: Any) -> str:

@@ -67,5 +67,5 @@ def train(
 ) -> FittedControlVariates:
     """Fits control variates, to be saved or applied to other draws. The arguments are those of `reduce`."""
     inputs = gather(draws, scores, values, weights, names, vectorized)
-    settings = keywords(threads=threads, estimate={"methods": method} | options)
-    return FittedControlVariates(run_job(lambda job: inputs.handle().Train(settings, job)))
+    handle, settings = inputs.prepare({"methods": method} | options, threads)
+    return FittedControlVariates(run_job(lambda job: handle.Train(settings, job), holds=inputs))

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import buffer
+from ._arrays import buffer, keywords
+from ._bases import with_basis
 from ._chains import Chains, Origin
 from ._errors import InputError
 from ._functions import evaluate
@@ -21,6 +22,7 @@ class Inputs:
     scores: Columns | None = None
     values: Columns | None = None
     weights: Columns | None = None
+    noise: Columns | None = None
     origin: Origin | None = None
     file_handle: Any = field(default=None, repr=False)
 
@@ -29,12 +31,19 @@ class Inputs:
         names = self.draws.names or [f"x{j + 1}" for j in range(self.draws.width)]
         value_names = [] if not self.values else self.values.names or [f"f{j + 1}" for j in range(self.values.width)]
         handle = bridge().Draws(names, value_names, self.file_handle)
-        tables = self.draws, self.scores, self.values, self.weights
+        tables = self.draws, self.scores, self.values, self.weights, self.noise
         for k in range(len(self.draws.chains)):
             handle.Add(*(buffer(table.chains[k] if table else None) for table in tables))
         if self.origin:
-            handle.MadeBy(bridge().Run(self.origin.settings, len(names)), buffer(self.origin.statistics))
+            handle.MadeBy(self.origin.settings, self.origin.noise_layout, buffer(self.origin.statistics))
         return handle
+
+    def prepare(self, options: dict[str, Any], threads: int | None) -> tuple[Any, str]:
+        """The core's view, and the options of an estimate as its settings."""
+        with core():
+            handle = self.handle()
+            plain, handle.Bases = with_basis(options, self.draws.width)
+        return handle, keywords(threads=threads, estimate=plain)
 
 
 def gather(
@@ -68,8 +77,7 @@ def gather(
 def _own_tables(data: Any) -> Inputs:
     """What the first argument holds by itself."""
     if isinstance(data, Chains):
-        draws = Columns(columns_of(data.draws, "draws").chains, data.names)
-        return Inputs(draws, columns_of(data.scores, "scores"), origin=data._origin)
+        return _from_chains(data)
     paths = data if isinstance(data, (list, tuple)) else [data]
     if paths and all(isinstance(path, (str, os.PathLike)) for path in paths):
         return _from_files([os.fspath(path) for path in paths])
@@ -86,6 +94,15 @@ def _own_tables(data: Any) -> Inputs:
             Inputs(quantities, Columns(table.pick(scores, "").chains, [name[5:] for name in scores]))
         )
     return Inputs(table)
+
+
+def _from_chains(data: Chains) -> Inputs:
+    def present(table: Any, names: list[str] | None = None) -> Columns | None:
+        return Columns(columns_of(table, "the chains").chains, names) if table.size else None
+
+    draws = Columns(columns_of(data.draws, "draws").chains, data.names)
+    values = present(data.values, data.value_names)
+    return Inputs(draws, present(data.scores), values, present(data.weights), present(data.noise), data._origin)
 
 
 def _paired_by_name(inputs: Inputs) -> Inputs:

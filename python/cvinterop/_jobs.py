@@ -15,19 +15,21 @@ T = TypeVar("T")
 _QUIET_SECONDS = 0.5
 
 
-def run_job(work: Callable[[Any], T], *, calls_python: bool = False, progress: bool | None = False) -> T:
+def run_job(
+    work: Callable[[Any], T], *, calls_python: bool = False, progress: bool | None = False, holds: object = None
+) -> T:
     """Calls `work` with a job for the core. Python.NET releases the GIL meanwhile.
 
     Python handles signals only while its main thread runs Python code. So that thread waits here while another works,
     unless the work calls the user's functions all the time, which then run on the user's own thread.
-    After Ctrl-C the core may need a moment to stop, so `work` must itself hold the arrays that it lends.
+    After Ctrl-C the core may need a moment to stop, so the arrays that it is lent must be in `work` or in `holds`.
     """
     with core() as bridge, _progress_bar(progress) as report:
         job = bridge.Job(None if report is None else sys.modules["System"].Action[float](report))
         if calls_python or threading.current_thread() is not threading.main_thread():
             return work(job)
         outcome: Future[T] = Future()
-        threading.Thread(target=_settle, args=(outcome, lambda: work(job)), name="cvinterop").start()
+        threading.Thread(target=_settle, args=(outcome, lambda: (work(job), holds)[0]), name="cvinterop").start()
         try:
             while not wait([outcome], timeout=0.1).done:
                 pass

@@ -1,15 +1,24 @@
-"""Loads a target from a user's Python file."""
+"""Loads experiment files, and the users' Python files that they name."""
 
 import importlib.machinery
 import importlib.util
 import json
+import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ._callbacks import Guard
 from ._errors import InputError
+from ._runtime import core
 from ._targets import LogDensity, Potential, Target
+
+
+def load_experiment(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Any:
+    with core() as bridge:
+        loader = sys.modules["System"].Func[str, bridge.Target](load_target)
+        return bridge.ExperimentFile(os.fspath(path), list(overrides), loader)
 
 
 def load_object(path: str, name: str) -> Any:

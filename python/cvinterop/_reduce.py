@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ._arrays import keywords
 from ._chains import Chains
 from ._inputs import gather
 from ._jobs import run_job
@@ -44,7 +43,7 @@ def reduce(
         vectorized: Whether the functions take (points, dim) and not one point. If None, they are tried.
         train: Training chains: `Chains`, or (draws, scores), or (draws, scores, values).
         threads: If None, one for each core.
-        options: Any other key of an experiment's [estimate] section, such as `whiten=True`.
+        options: Any other key of an experiment's [estimate] section, such as `whiten=True` or `basis`.
 
     Raises:
         ValueError, TypeError: For bad input.
@@ -57,5 +56,7 @@ def reduce(
         tables = [function if table is None else table for table, function in zip(given[1:], functions)]
         training = gather(given[0], tables[0], tables[1], None, names, vectorized)
     estimate = dict(methods=method, fit=fit, moments=moments, integrands=integrands) | options
-    settings = keywords(threads=threads, estimate=estimate)
-    return Result._received(run_job(lambda job: inputs.handle().Reduce(settings, training and training.handle(), job)))
+    handle, settings = inputs.prepare(estimate, threads)
+    return Result._received(
+        run_job(lambda job: handle.Reduce(settings, training and training.handle(), job), holds=inputs)
+    )

@@ -3,6 +3,7 @@
 import importlib
 import json
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ._arrays import Array, buffer
 from ._display import Table
 from ._errors import CvInteropWarning
+from ._plot import figure
 from ._runtime import core
 
 _FIGURES = ("estimate", "mcse", "asymptotic_variance", "vrf", "ess", "rhat", "sd", "sd_mcse")
@@ -34,8 +36,9 @@ class Result:
         """A result from the core's reply. Its warnings are issued at the user's call."""
         reply = json.loads(text)
         reply |= json.loads(reply["document"])
-        for row, cells, by_chain in zip(reply["estimates"], reply.pop("cells"), reply.pop("by_chain")):
-            row |= {"cells": cells, "by_chain": by_chain}
+        for key in ("cells", "by_chain", "curves"):
+            for row, value in zip(reply["estimates"], reply.pop(key)):
+                row[key] = value
         result = cls(reply)
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=3)
@@ -96,7 +99,10 @@ class Result:
     @property
     def warnings(self) -> list[CvInteropWarning]:
         found = self._reply["warnings"]
-        return [CvInteropWarning(item["code"], item["message"]) for item in found if self._run in (None, item["run"])]
+        failures = self._reply["failures"] if self._run is None else []
+        return [CvInteropWarning("run-failed", failure) for failure in failures] + [
+            CvInteropWarning(item["code"], item["message"]) for item in found if self._run in (None, item["run"])
+        ]
 
     @property
     def runs(self) -> list["Result"]:
@@ -110,6 +116,15 @@ class Result:
         with core() as bridge:
             bridge.Replies.Intervals(buffer(figures), float(level), buffer(intervals))
         return intervals
+
+    def plot(self, integrands: Sequence[str] | None = None) -> Any:
+        """A matplotlib figure with the report's pictures: a row for each of `integrands`, by default the first four."""
+        names = (
+            self.integrands[:4] if integrands is None else [integrands] if isinstance(integrands, str) else integrands
+        )
+        if unknown := [name for name in names if name not in self.integrands]:
+            raise KeyError(f"{unknown[0]!r} is not among the integrands.")
+        return figure([[row for row in self._all_rows if row["integrand"] == name] for name in names])
 
     def to_json(self) -> str:
         """The text of result.json."""

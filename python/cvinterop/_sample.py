@@ -1,10 +1,13 @@
 """Runs the core's samplers."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import buffer, keywords
+from ._arrays import Array, buffer, keywords
 from ._chains import Chains, Origin
+from ._cluster import map_chains
 from ._jobs import run_job
 from ._runtime import core
 from ._targets import Target
@@ -12,7 +15,7 @@ from ._targets import Target
 
 def sample(
     target: Target,
-    sampler: str = "mala",
+    sampler: str | None = None,
     draws: int = 10_000,
     burn_in: int = 1_000,
     chains: int = 4,
@@ -21,22 +24,30 @@ def sample(
     seed: int = 1,
     threads: int | None = None,
     *,
+    batch: int | None = None,
+    step_decay: float = 0.0,
+    record_noise: bool = False,
     preconditioner: str = "auto",
     check_gradient: bool = True,
     progress: bool | None = None,
+    client: Any = None,
 ) -> Chains:
     """Draws Markov chains from a target, and keeps the score at each draw.
 
     Args:
-        sampler: "mala", "ula" or "rwm".
+        sampler: "mala", "ula", "rwm", "sgld", "sgld-fp" or "saga-ld". If None, MALA, or what the target needs.
         draws: For each chain, after `burn_in` steps.
         step: The step h. If None, each chain adapts it in burn-in, with a preconditioner.
         start: (dim,) or (chains, dim). If None, chains start at a mode.
         seed: Chain k depends on the seed and k alone.
         threads: If None, one for each core. A Python function is called on your own thread only.
+        batch: The rows in a stochastic gradient. If None, 32.
+        step_decay: Step number n is step / n**step_decay, and draws are weighted by their steps.
+        record_noise: Whether to keep the random numbers behind each draw, as martingale methods need.
         preconditioner: "auto", "dense", "diagonal" or "none".
         check_gradient: Whether your own gradient is first compared with finite differences.
         progress: Whether to show a bar. If None, on a terminal or in a notebook.
+        client: A `dask.distributed` client, whose workers then run the chains.
 
     Raises:
         ValueError, TypeError: For bad input.
@@ -44,27 +55,36 @@ def sample(
     """
     if not isinstance(target, Target):
         raise TypeError("target must be a cvinterop target; wrap a function in Potential or LogDensity.")
-    settings = keywords(
-        seed=seed,
-        threads=threads,
-        sampler=dict(
-            kind=sampler,
-            draws=draws,
-            burn_in=burn_in,
-            chains=chains,
-            step=step,
-            start=start,
-            preconditioner=preconditioner,
-            check_gradient=check_gradient,
-        ),
+    section = dict(kind=sampler, draws=draws, burn_in=burn_in, chains=chains, step=step, start=start, batch=batch)
+    section |= dict(
+        step_decay=step_decay, record_noise=record_noise, preconditioner=preconditioner, check_gradient=check_gradient
     )
+    settings = keywords(seed=seed, threads=threads, sampler=section)
     with core() as bridge:
-        run, handle = bridge.Run(settings, target.dim), target._handle()
-    shape = (run.Chains, run.Draws, target.dim)
-    points, scores, statistics = np.empty(shape), np.empty(shape), np.empty((run.Chains, 3))
-    run_job(
-        lambda job: run.Sample(handle, buffer(points), buffer(scores), buffer(statistics), job),
-        calls_python=target._calls_python,
-        progress=progress,
+        run = bridge.Run(settings, target._handle())
+    if client is None:
+        parts = [_sample_range(target, settings, range(run.Chains), progress)]
+    else:
+        parts = map_chains(client, target, settings, run.Chains, _sample_range)
+    layout = parts[0][0]
+    points, scores, values, weights, noise, statistics = (
+        np.concatenate(tables) if len(tables) > 1 else tables[0] for tables in zip(*(part[1] for part in parts))
     )
-    return Chains(points, scores, list(target.names), Origin(run.Kind, settings, statistics))
+    origin = Origin(run.Kind, keywords(seed=seed, sampler=section | {"kind": run.Kind}), statistics, layout)
+    return Chains(points, scores, values, weights, noise, list(target.names), list(run.ValueNames), origin)
+
+
+def _sample_range(
+    target: Target, settings: str, chains: range, progress: bool | None = False
+) -> tuple[list[int], list[Array]]:
+    """The layout of the noise, and the chains' tables followed by their statistics."""
+    with core() as bridge:
+        run = bridge.Run(settings, target._handle())
+
+    def work(job: Any) -> tuple[list[int], list[Array]]:
+        tables = [np.empty((len(chains), run.Draws, width)) for width in run.Prepare(job)]
+        statistics = np.empty((len(chains), 3))
+        run.Sample(chains.start, len(chains), list(map(buffer, tables)), buffer(statistics), job)
+        return list(run.NoiseLayout), [*tables, statistics]
+
+    return run_job(work, calls_python=target._calls_python, progress=progress)

@@ -27,6 +27,7 @@ internal static class CommandLine
         {
             RunCommand.Create(terminal),
             ReduceCommand.Create(terminal),
+            QuadratureCommand.Create(terminal),
             ScriptCommand.Create(),
             CrosscheckCommand.Create(),
             InfoCommand.Create(terminal),

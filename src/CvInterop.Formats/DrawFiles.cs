@@ -26,6 +26,11 @@ public static class DrawFiles
         return StanFile.IsStan(tables[0]) ? StanDraws.Read([.. tables.Select(table => new StanFile(table))]) : CsvDraws.Read(tables);
     }
 
+    /// <summary>Saves chains of equal length as an .npz archive, which <see cref="Read"/> and NumPy open.</summary>
+    /// <param name="chains">The chains.</param>
+    /// <param name="path">The file, which is replaced if it exists.</param>
+    public static void Write(Chains chains, string path) => OutputFile.Write(path, file => NumPyWriter.Write(chains, file));
+
     /// <summary>Some columns of one chain's rows, which must be finite.</summary>
     internal static double[] Finite(Table table, IReadOnlyList<int> columns, IReadOnlyList<int> rows, string chain)
     {

@@ -25,6 +25,9 @@ public static partial class FitFile
     {
         Integrand? function = fitted.Options.Integrands.FirstOrDefault(integrand => !integrand.IsExpression);
         Require.That(function is null, $"The integrand '{function?.Name}' is code, which cannot be saved. Give it as an expression or as values.");
+        Require.That(
+            !fitted.Fits.Any(fit => (fit.Chosen?[0] ?? fit.Method).StartsWith("martingale", StringComparison.Ordinal)),
+            "A martingale fit belongs to one sampler and one step, and cannot be saved.");
         var stored = new StoredFit(
             Format,
             [.. fitted.Names],

@@ -17,7 +17,8 @@ public static class ResultJson
     /// <summary>The results of one or more runs as one JSON document.</summary>
     /// <param name="results">The runs, in order.</param>
     /// <param name="notes">Sentences on how the input was understood.</param>
-    public static string Write(IReadOnlyList<Result> results, IReadOnlyList<string>? notes = null)
+    /// <param name="failures">Runs that gave no result.</param>
+    public static string Write(IReadOnlyList<Result> results, IReadOnlyList<string>? notes = null, IReadOnlyList<string>? failures = null)
     {
         using var buffer = new MemoryStream();
         var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
@@ -29,6 +30,9 @@ public static class ResultJson
             json.WriteString("linear_algebra", Platform.LinearAlgebra);
             json.WriteStartArray("notes");
             Array.ForEach([.. notes ?? []], json.WriteStringValue);
+            json.WriteEndArray();
+            json.WriteStartArray("failures");
+            Array.ForEach([.. failures ?? []], json.WriteStringValue);
             json.WriteEndArray();
             WriteList<Result>(json, "runs", results, result => [result], WriteRun);
             WriteList(json, "estimates", results, result => result.Estimates, WriteEstimate);
@@ -74,6 +78,16 @@ public static class ResultJson
             json.WriteNumber("burn_in", sampling.Options.BurnIn);
             json.WriteBoolean("adapted", sampling.Options.Step is null);
             WriteFinite(json, "step", sampling.Step);
+            if (sampling.Options.StepDecay > 0)
+            {
+                json.WriteNumber("step_decay", sampling.Options.StepDecay);
+            }
+
+            if (sampling.Options is { UsesMinibatches: true, Batch: { } batch })
+            {
+                json.WriteNumber("batch", batch);
+            }
+
             WriteFinite(json, "acceptance", sampling.Acceptance);
             json.WriteNumber("non_finite_proposals", sampling.Chains.Sum(chain => chain.NonFiniteProposals));
         }
@@ -107,6 +121,10 @@ public static class ResultJson
         WriteFinite(json, "rhat", estimate.Rhat);
         WriteFinite(json, "sd", estimate.Sd);
         WriteFinite(json, "sd_mcse", estimate.SdMcse);
+        if (estimate.DiffusionVariance is { } variance)
+        {
+            WriteFinite(json, "diffusion_variance", variance);
+        }
     }
 
     private static void WriteWarning(Utf8JsonWriter json, Warning warning)

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using CvInterop.ControlVariates;
-using CvInterop.Estimation;
 using CvInterop.Numerics;
 
 namespace CvInterop.Formats;
@@ -13,6 +12,8 @@ namespace CvInterop.Formats;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
 [JsonDerivedType(typeof(Polynomial), "polynomial")]
 [JsonDerivedType(typeof(Kernel), "kernel")]
+[JsonDerivedType(typeof(Bumps), "bumps")]
+[JsonDerivedType(typeof(Field), "field")]
 [JsonDerivedType(typeof(Sum), "sum")]
 internal abstract record StoredBasis
 {
@@ -21,6 +22,8 @@ internal abstract record StoredBasis
         PolynomialBasis polynomial => new Polynomial(StoredFrame.Of(polynomial.Frame), polynomial.Order, polynomial.IsDiagonal),
         KernelBasis kernel => new Kernel(
             StoredFrame.Of(kernel.Frame), Spelling.Of(kernel.Kernel.Shape), kernel.Kernel.LengthScale, kernel.Kernel.Order, Rows(kernel.Nodes), Rows(kernel.NodeScores)),
+        BumpBasis bumps => new Bumps(Rows(bumps.Centres), bumps.Widths),
+        FieldBasis field => new Field(Of(field.Functions), field.Axes),
         SumBasis sum => new Sum([.. sum.Parts.Select(Of)]),
         _ => throw new InvalidInputException("A basis given as code cannot be saved."),
     };
@@ -47,7 +50,7 @@ internal abstract record StoredBasis
     {
         public override BasisFunctions Build(int dimension)
         {
-            Check(Order is >= 1 and <= Method.HighestOrder && Monomials.CountFor(Frame.Coordinates.Length, Order, Diagonal) <= Plan.LargestBasis);
+            Check(Order is >= 0 and <= Monomials.HighestOrder && Monomials.CountFor(Frame.Coordinates.Length, Order, Diagonal) <= BasisFunctions.LargestCount);
             return new PolynomialBasis(Frame.Build(dimension), Order, Diagonal);
         }
     }
@@ -59,6 +62,25 @@ internal abstract record StoredBasis
             (Matrix nodes, Matrix scores) = (Table(Nodes, Frame.Coordinates.Length), Table(NodeScores, Frame.Coordinates.Length));
             Check(SteinOrder is 1 or 2 && nodes.Columns == scores.Columns);
             return new KernelBasis(Frame.Build(dimension), new SteinKernel(Spelling.Parse<KernelShape>(Shape, "kernel"), LengthScale, SteinOrder), nodes, scores);
+        }
+    }
+
+    internal sealed record Bumps(double[][] Centres, double[] Widths) : StoredBasis
+    {
+        public override BasisFunctions Build(int dimension)
+        {
+            Matrix centres = Table(Centres, Centres.Length);
+            Check(centres.Columns == dimension && Widths.Length == dimension && Widths.All(width => width > 0));
+            return new BumpBasis(centres, Widths);
+        }
+    }
+
+    internal sealed record Field(StoredBasis Functions, int[] Axes) : StoredBasis
+    {
+        public override BasisFunctions Build(int dimension)
+        {
+            Check(Functions is Polynomial or Bumps or Sum && Axes.All(axis => axis >= 0 && axis < dimension));
+            return new FieldBasis(Functions.Build(dimension), Axes);
         }
     }
 

@@ -38,11 +38,21 @@ public sealed record DrawJob(IReadOnlyList<string> Files)
         Section section = TomlSettings.Parse("", "", "", assignments).Child("estimate");
         Extend(section, "integrands", Integrands);
         Extend(section, "methods", Methods);
-        ReduceOptions options = EstimateSection.Read(section, chains.QuantityNames) with { Threads = run.Threads };
-        OutputFolder? folder = run.Output is { } path ? new OutputFolder(path, run.Overwrite) : null;
+        ReduceOptions options = EstimateSection.Read(section, chains.QuantityNames) with
+        {
+            Threads = run.Threads,
+            Curves = run.Output is not null,
+        };
+        using var folder = OutputFolder.Open(run with { Resume = false });
         var result = new ExperimentResult(
             [ApplyFit is null ? Reducer.Reduce(chains, options, cancellation) : FitFile.Load(ApplyFit).Apply(chains, options, cancellation)], []);
-        folder?.Write(result);
+        IEnumerable<string> inputs = Files.Append(ApplyFit).OfType<string>().Select(file => $"# {file}");
+        folder?.Write(result, Path.GetFileName(Files[0]), string.Join("\n", [.. inputs, .. section.Lines()]));
+        if (run.SaveDraws)
+        {
+            folder!.WriteDraws(chains, 0, 1);
+        }
+
         if (SaveFit is not null)
         {
             FitFile.Save(Reducer.Train(chains, options, cancellation), SaveFit);

@@ -1,3 +1,4 @@
+using CvInterop.Estimation;
 using CvInterop.Formats;
 using CvInterop.Sampling;
 
@@ -29,14 +30,22 @@ public sealed class ExperimentLoader
         root.Allow("format", "seed", "target", "sampler", "estimate");
         Section section = (root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
         BuiltTarget target = BuildTarget(section);
-        int dimension = target.Potential.Dimension;
-        string[] names = section.Whole.Locate(() => CoordinateNames.Check(section["names"]?.Texts() ?? target.Names, dimension));
+        string[] names = section.Whole.Locate(
+            () => CoordinateNames.Check(section["names"]?.Texts() ?? target.Names, target.Target.Dimension));
         var shared = new SamplerOptions { Names = names };
-        return new Experiment(Path.GetFileNameWithoutExtension(path), target.Potential)
+        shared = shared with { Seed = root["seed"]?.Long() ?? shared.Seed };
+        IReadOnlyList<SamplerOptions> samplers = SamplerSection.Read(root.Child("sampler"), shared, target.Target);
+        string[] quantities = SamplingRun.ValueNamesOf(target.Target) is [_, ..] values ? values : names;
+        ReduceOptions estimate = EstimateSection.Read(root.Child("estimate"), quantities, target.Integrands);
+        Array.ForEach([.. samplers], sampler => root.Whole.Locate(() => new SampledReduction(target.Target, sampler, estimate)));
+        root.Set("seed", _ => shared.Seed, path);
+        root.Set("format", _ => (long)Format, path);
+        return new Experiment(Path.GetFileNameWithoutExtension(path), target.Target)
         {
-            Samplers = SamplerSection.Read(root.Child("sampler"), shared with { Seed = root["seed"]?.Long() ?? shared.Seed }, dimension),
-            Estimate = EstimateSection.Read(root.Child("estimate"), names),
+            Samplers = samplers,
+            Estimate = estimate,
             Notes = target.Notes,
+            Source = new ExperimentSource(string.Join("\n", root.Lines()), section.Files, (target.Target, samplers, estimate)),
         };
     }
 

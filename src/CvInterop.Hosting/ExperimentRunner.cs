@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using CvInterop.Estimation;
 using CvInterop.Sampling;
 using Microsoft.Extensions.Logging;
@@ -17,32 +18,66 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
     /// <param name="experiment">What to run.</param>
     /// <param name="options">Threads, output and progress.</param>
     /// <param name="cancellation">Stops the run.</param>
+    /// <exception cref="RunFailedException">Every run failed, or a file could not be written.</exception>
     public ExperimentResult Run(Experiment experiment, RunOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new RunOptions();
-        int? threads = options.Threads ?? settings?.Value.Threads;
-        OutputFolder? folder = options.Output is { } path ? new OutputFolder(path, options.Overwrite) : null;
+        options = options with { Threads = options.Threads ?? settings?.Value.Threads };
+        using var folder = OutputFolder.Open(options);
+        Checkpoint? checkpoint = folder?.OpenCheckpoint(experiment);
         List<Result> runs = [];
-        foreach (SamplerOptions sampler in experiment.Samplers)
+        List<(string Stage, Exception Cause)> failures = [];
+        foreach ((int index, SamplerOptions sampler) in experiment.Samplers.Index())
         {
             string stage = $"{experiment.Name}: {Spelling.Of(sampler.Kind)}";
             LogStarted(stage, sampler.Chains, sampler.Draws);
-            runs.Add(Reducer.SampleAndReduce(
-                experiment.Target,
-                sampler with { Threads = threads ?? sampler.Threads },
-                experiment.Estimate with { Threads = threads ?? experiment.Estimate.Threads },
-                new StageProgress(options.Progress, stage, runs.Count, experiment.Samplers.Count),
-                cancellation));
-            foreach (Warning warning in runs[^1].Warnings)
+            try
             {
-                LogWarning(stage, warning.Code, warning.Message);
+                (Result run, Chains? draws) = Prepare(experiment, index, options, checkpoint?.ForRun(index))
+                    .Run(new StageProgress(options.Progress, stage, index, experiment.Samplers.Count), cancellation);
+                runs.Add(run);
+                Array.ForEach([.. run.Warnings], warning => LogWarning(stage, warning.Code, warning.Message));
+                if (draws is not null)
+                {
+                    folder!.WriteDraws(draws, index, experiment.Samplers.Count);
+                }
+            }
+            catch (Exception exception) when (ConcernsOneRun(exception))
+            {
+                failures.Add((FormattableString.Invariant($"{stage}, step {(object?)sampler.Step ?? "auto"}"), exception));
             }
         }
 
-        var result = new ExperimentResult(runs, experiment.Notes);
-        folder?.Write(result);
+        if (runs.Count == 0 && failures.Count > 0)
+        {
+            ExceptionDispatchInfo.Throw(failures[0].Cause);
+        }
+
+        IEnumerable<string> repairs = checkpoint?.Damaged.Select(path => $"{path} was damaged, so its chain was run again.") ?? [];
+        var result = new ExperimentResult(runs, [.. experiment.Notes, .. repairs])
+        {
+            Failures = [.. failures.Select(failure => $"{failure.Stage}: {failure.Cause.Message}")],
+        };
+        folder?.Write(result, experiment.Name, experiment.Source?.Settings ?? Fingerprint.Describe(experiment));
         return result;
     }
+
+    internal static SampledReduction Prepare(Experiment experiment, int run, RunOptions options, ChainStore? store) => new(
+        experiment.Target,
+        experiment.Samplers[run] with { Threads = options.Threads ?? experiment.Samplers[run].Threads },
+        experiment.Estimate with
+        {
+            Threads = options.Threads ?? experiment.Estimate.Threads,
+            Curves = experiment.Estimate.Curves || options.Curves || options.Output is not null,
+        })
+    {
+        Store = options.Distribute?.Invoke(run, store) ?? store,
+        KeepsDraws = options.SaveDraws,
+    };
+
+    /// <summary>A chain that diverges at one step says nothing of the next step; a full disk does.</summary>
+    private static bool ConcernsOneRun(Exception exception) =>
+        exception is RunFailedException { InnerException: null };
 
     [LoggerMessage(LogLevel.Information, "{Stage}: sampling {Chains} chains of {Draws} draws")]
     private partial void LogStarted(string stage, int chains, int draws);

@@ -23,6 +23,6 @@ internal static class PythonKind
                 ["log_density"] = section["log_density"]?.Flag() ?? false,
             };
             Target target = load(keywords.ToJsonString());
-            return new BuiltTarget(target.Potential, target.Names);
+            return new BuiltTarget(target.Model, target.Names);
         });
 }

@@ -9,7 +9,7 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
 {
     public static KnownTarget[] All(string examples)
     {
-        IPotential Load(string file) => new ExperimentLoader().Load(Path.Combine(examples, file)).Target;
+        IPotential Load(string file) => (IPotential)new ExperimentLoader().Load(Path.Combine(examples, file)).Target;
         var banknote = new KnownTarget("banknote", Load("banknote.toml"), MeansOnGrid(Load("banknote.toml")));
         return
         [

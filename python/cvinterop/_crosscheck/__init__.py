@@ -1,9 +1,10 @@
 """`cvinterop crosscheck`: the core against the NumPy reference, or a target against a user's own."""
 
 import warnings
+from itertools import chain
 
 from .._errors import CvInteropWarning
-from . import against_reference, against_user
+from . import against_reference, against_user, papers
 
 
 def main(tolerance: float, experiment: str = "", against: str = "") -> int:
@@ -12,7 +13,8 @@ def main(tolerance: float, experiment: str = "", against: str = "") -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CvInteropWarning)
         print(f"{'compared':56}{'difference':>12}")
-        for name, difference in against_user.rows(experiment, against) if experiment else against_reference.rows():
+        rows = against_user.rows(experiment, against) if experiment else chain(against_reference.rows(), papers.rows())
+        for name, difference in rows:
             passes = difference <= tolerance
             print(f"{name:56}{difference:12.1e}  {'ok' if passes else 'FAILED'}")
             failures, count = failures + (not passes), count + 1

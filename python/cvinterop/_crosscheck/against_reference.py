@@ -45,11 +45,11 @@ def target_pairs() -> dict[str, Pair]:
     }
 
 
-def noise_of(chains: Chains, chain: int) -> tuple[Array, Array]:
+def noise_of(chains: Chains, target: _targets.Target, chain: int) -> tuple[Array, Array]:
     """The normals and uniforms behind a chain that had no burn-in."""
     normals, thresholds = np.empty(chains.draws.shape[1:]), np.empty(chains.draws.shape[1])
     with core() as bridge:
-        bridge.Run(chains._origin.settings, len(chains.names)).Noise(chain, buffer(normals), buffer(thresholds))
+        bridge.Run(chains._origin.settings, target._handle()).Noise(chain, buffer(normals), buffer(thresholds))
     return normals, np.exp(-thresholds)
 
 
@@ -64,7 +64,7 @@ def _trajectories(pairs: dict[str, Pair]) -> Iterator[Row]:
     for kind in ("ula", "mala", "rwm"):
         for name, (target, potential) in pairs.items():
             ours = sample(target, kind, draws=600, burn_in=0, chains=2, step=0.02, start=START)
-            theirs = getattr(samplers, kind)(potential, START, 0.02, *noise_of(ours, 1))
+            theirs = getattr(samplers, kind)(potential, START, 0.02, *noise_of(ours, target, 1))
             yield f"trajectory: {kind} on {name}", difference([ours.draws[1], ours.scores[1]], theirs)
 
 

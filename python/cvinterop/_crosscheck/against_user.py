@@ -9,10 +9,9 @@ import numpy as np
 from .._arrays import Array, buffer
 from .._callbacks import Guard
 from .._errors import InputError, RunFailedError
-from .._experiments import load_experiment
 from .._functions import is_vectorized
 from .._jobs import run_job
-from .._models import load_object
+from .._models import load_experiment, load_object
 from .._result import Result
 from .._sample import sample
 from .._targets import Potential, Target

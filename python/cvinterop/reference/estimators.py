@@ -39,6 +39,21 @@ def polynomials(draws: Array, scores: Array, order: int) -> Basis:
     return Basis(monomials(np.zeros(dim)), gradients, laplacians + np.einsum("npj,nj->np", gradients, scores))
 
 
+def bumps(draws: Array, scores: Array, centres: Array, width: float) -> Basis:
+    offsets = (centres - draws[:, None, :]) / width
+    squares = np.sum(offsets**2, axis=2)
+    psi = np.exp(-squares / 2)
+    gradients = psi[:, :, None] * offsets / width
+    laplacians = psi * (squares - draws.shape[1]) / width**2
+    return Basis(psi, gradients, laplacians + np.einsum("npj,nj->np", gradients, scores))
+
+
+def field(basis: Basis, scores: Array) -> Basis:
+    """div(phi) + score . phi, for each phi that is one function along one axis. Only the controls have a meaning."""
+    controls = basis.gradients + basis.psi[:, :, None] * scores[:, None, :]
+    return basis._replace(controls=controls.reshape(len(scores), -1))
+
+
 def whitened(draws: Array, scores: Array) -> tuple[Array, Array]:
     """The draws and scores in coordinates of unit covariance."""
     root = np.linalg.cholesky(np.cov(draws.T, bias=True))
@@ -63,6 +78,14 @@ def cv_by_gradients(basis: Basis, f: Array) -> Array:
     """The same with H = mean(grad psi_i . grad psi_j)."""
     h = np.einsum("npj,nqj->pq", basis.gradients, basis.gradients) / len(f)
     return np.linalg.solve(h, covariance(basis.psi, f))
+
+
+def esv(basis: Basis, f: Array, bandwidth: int) -> Array:
+    """Those that minimise Bartlett's lag-window estimate of the chain's asymptotic variance."""
+    lags = np.abs(np.subtract.outer(np.arange(len(f)), np.arange(len(f))))
+    centred = basis.controls - basis.controls.mean(axis=0)
+    smoothed = centred.T @ np.maximum(0, 1 - lags / bandwidth)
+    return -np.linalg.solve(smoothed @ centred, smoothed @ (f - f.mean(axis=0)))
 
 
 def corrected(criterion: Criterion, basis: Basis, f: Array, folds: int = 1) -> Array:

@@ -4,6 +4,7 @@ Each returns the draws and their scores, (step, dim).
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -38,6 +39,16 @@ def rwm(potential: Potential, start: Array, h: float, normals: Array, uniforms: 
         y = x + math.sqrt(2 * h) * z
         draws.append(y if math.log(u) < potential(x)[0] - potential(y)[0] else x)
     return _with_scores(potential, draws)
+
+
+def euler(
+    drift: Callable[[Array], Array], diffusion: Callable[[Array], Array], start: Array, steps: Array, normals: Array
+) -> Array:
+    """The Euler scheme with a factor for each coordinate's noise. It returns the draws alone."""
+    draws = [start]
+    for h, z in zip(steps, normals):
+        draws.append(draws[-1] + h * drift(draws[-1]) + math.sqrt(h) * diffusion(draws[-1]) * z)
+    return np.array(draws[1:])
 
 
 def _with_scores(potential: Potential, path: list[Array]) -> tuple[Array, Array]:

@@ -58,3 +58,24 @@ def gaussian_mixture(means: Array, variances: Array, weights: Array) -> Potentia
         return -math.log(terms.sum()), (terms / variances) @ (x - means) / terms.sum()
 
     return potential
+
+
+def ring(radius: float, width: float, spread: float) -> Potential:
+    def potential(x: Array) -> tuple[float, Array]:
+        distance, offsets = math.hypot(*x), x[0] - np.array([radius, -radius])
+        swellings = np.exp(-(offsets**2) / (2 * spread**2))
+        value = (distance - radius) ** 2 / (2 * width**2) - math.log(swellings.sum())
+        sideways = np.array([swellings @ offsets / swellings.sum() / spread**2, 0])
+        return value, (distance - radius) / width**2 * x / distance + sideways
+
+    return potential
+
+
+def two_mode(observations: Array, prior_variance: float) -> Potential:
+    def potential(x: Array) -> tuple[float, Array]:
+        value = x @ x / (2 * prior_variance) - np.sum(
+            np.logaddexp(-((observations - x) ** 2) / 2, -((observations + x) ** 2) / 2)
+        )
+        return value, x / prior_variance + np.sum(x - observations * np.tanh(observations * x))
+
+    return potential

@@ -9,7 +9,7 @@ internal static class OutputOptions
     private static readonly Option<int?> Threads = new("--threads") { Description = "The most threads to use.", HelpName = "N" };
     private static readonly Option<string> Out = new("--out") { Description = "Write the results into this folder.", HelpName = "DIR" };
     private static readonly Option<bool> Overwrite = new("--overwrite") { Description = "Replace results in that folder." };
-    private static readonly Option<bool> Json = new("--json") { Description = "Print JSON in place of a table." };
+    public static readonly Option<bool> Json = new("--json") { Description = "Print JSON in place of a table." };
 
     public static void AddTo(Command command) => Array.ForEach<Option>([Threads, Out, Overwrite, Json], command.Add);
 
@@ -36,5 +36,7 @@ internal static class OutputOptions
         {
             terminal.Error.WriteLine($"warning [{warning.Code}]: {warning.Message}");
         }
+
+        Array.ForEach([.. result.Failures], failure => terminal.Error.WriteLine($"error: {failure}"));
     }
 }

@@ -7,35 +7,89 @@ namespace CvInterop.Cli;
 
 internal static class RunCommand
 {
-    private static readonly Argument<string> File = new("experiment") { Description = "The TOML file." };
-
-    private static readonly Option<string[]> Set = new("--set")
+    public static readonly Option<string[]> Set = new("--set")
     {
         Description = "Replace a setting of the file. May be repeated.",
         HelpName = "section.key=value",
     };
 
+    private static readonly Argument<string[]> Files = new("experiments")
+    {
+        Description = "TOML files. With several, each gets a folder of its name inside --out.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option<bool> Resume = new("--resume") { Description = "Go on from the checkpoint in --out." };
+    private static readonly Option<bool> SaveDraws = new("--save-draws") { Description = "Save the draws and scores in --out." };
+
+    private static readonly Option<double?> Interval = new("--checkpoint-every")
+    {
+        Description = "The least time between checkpoints; by default 10.",
+        HelpName = "SECONDS",
+    };
+
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Sample a target and estimate its means.") { File, Set };
+        var command = new Command("run", "Sample a target and estimate its means.") { Files, Set, Resume, SaveDraws, Interval };
         OutputOptions.AddTo(command);
         command.SetAction((arguments, interrupt) => RunAsync(arguments, terminal, interrupt));
         return command;
     }
 
-    private static async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken interrupt)
+    private static async Task<int> RunAsync(ParseResult arguments, Terminal terminal, CancellationToken interrupt)
     {
+        string[] files = arguments.GetRequiredValue(Files);
+        RunOptions options = ReadOptions(arguments, files);
         using IHost host = ConsoleHost.Build(arguments);
-        Experiment experiment = host.Services.GetRequiredService<ExperimentLoader>()
-            .Load(arguments.GetRequiredValue(File), arguments.GetValue(Set) ?? []);
         await host.StartAsync(interrupt);
-        ExperimentResult result = await ProgressBar.ShowAsync(terminal, async progress =>
+        int status = 0;
+        foreach (string file in files)
         {
-            RunOptions options = OutputOptions.Read(arguments) with { Progress = progress };
-            ExperimentJob job = await host.Services.GetRequiredService<ExperimentQueue>().EnqueueAsync(experiment, options, interrupt);
-            return await job.Completion;
-        });
-        OutputOptions.Print(result, arguments, terminal);
+            string? folder = files.Length > 1 && options.Output is { } parent
+                ? Path.Combine(parent, Path.GetFileNameWithoutExtension(file))
+                : options.Output;
+            try
+            {
+                ExperimentResult result = await ProgressBar.ShowAsync(terminal, async progress =>
+                {
+                    Experiment experiment = host.Services.GetRequiredService<ExperimentLoader>().Load(file, arguments.GetValue(Set) ?? []);
+                    ExperimentJob job = await host.Services.GetRequiredService<ExperimentQueue>()
+                        .EnqueueAsync(experiment, options with { Output = folder, Progress = progress }, interrupt);
+                    return await job.Completion;
+                });
+                terminal.Output.Write(files.Length > 1 && !arguments.GetValue(OutputOptions.Json) ? $"\n== {file}\n" : "");
+                OutputOptions.Print(result, arguments, terminal);
+                status = Math.Max(status, result.Failures.Count > 0 ? CommandLine.Failed : 0);
+            }
+            catch (Exception exception) when (files.Length > 1 && exception is not OperationCanceledException)
+            {
+                terminal.Error.WriteLine($"== {file}");
+                status = Math.Max(status, CommandLine.Report(exception, terminal, arguments.GetValue(CommandLine.Verbose)));
+            }
+        }
+
         await host.StopAsync(CancellationToken.None);
+        return status;
+    }
+
+    private static RunOptions ReadOptions(ParseResult arguments, string[] files)
+    {
+        RunOptions options = OutputOptions.Read(arguments);
+        if (options.Output is not null && files.DistinctBy(Path.GetFileNameWithoutExtension).Count() < files.Length)
+        {
+            throw new InvalidInputException("Two experiments have the same name, and would share a folder. Rename one.");
+        }
+
+        return options with
+        {
+            Resume = arguments.GetValue(Resume),
+            SaveDraws = arguments.GetValue(SaveDraws),
+            CheckpointInterval = arguments.GetValue(Interval) switch
+            {
+                null => options.CheckpointInterval,
+                >= 0 and < 1e9 and double seconds => TimeSpan.FromSeconds(seconds),
+                _ => throw new InvalidInputException("--checkpoint-every must be a number of seconds, 0 or more."),
+            },
+        };
     }
 }

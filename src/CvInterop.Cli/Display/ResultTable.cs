@@ -19,10 +19,22 @@ internal static class ResultTable
         }
     }
 
-    private static Table Build(Result run)
+    public static void Print(Quadrature quadrature, Terminal terminal)
+    {
+        Table table = Empty(["integrand", "method", "mean", "diffusion variance"]);
+        foreach (QuadratureEstimate estimate in quadrature.Estimates)
+        {
+            string[] cells = [estimate.Integrand, estimate.Method, $"{estimate.Mean:F7}", $"{estimate.DiffusionVariance:G5}"];
+            table.AddRow(cells.Select(cell => new Text(cell)));
+        }
+
+        Terminal.Rich(terminal.Output, terminal.OutputIsScreen).Write(table);
+    }
+
+    private static Table Empty(IEnumerable<string> headings)
     {
         Table table = new Table().NoBorder();
-        foreach ((int index, string heading) in ResultText.Headings.Index())
+        foreach ((int index, string heading) in headings.Index())
         {
             table.AddColumn(new TableColumn(new Text(heading, new Style(decoration: Decoration.Bold)))
             {
@@ -31,6 +43,12 @@ internal static class ResultTable
             });
         }
 
+        return table;
+    }
+
+    private static Table Build(Result run)
+    {
+        Table table = Empty(ResultText.Headings);
         foreach (Estimate estimate in run.Estimates)
         {
             var style = new Style(decoration: estimate.Method == "plain" && run.Estimates[^1].Method != "plain" ? Decoration.Dim : Decoration.None);

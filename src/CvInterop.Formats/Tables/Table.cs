@@ -55,14 +55,17 @@ internal sealed class Table
     /// <param name="which">The columns.</param>
     /// <param name="mustBeFinite">Whether NaN and infinity are errors.</param>
     /// <param name="rows">The rows; all if null.</param>
-    public double[] Numbers(IReadOnlyList<int> which, bool mustBeFinite, IReadOnlyList<int>? rows = null)
+    /// <param name="leadingOnes">How many ones come before each row's numbers.</param>
+    public double[] Numbers(IReadOnlyList<int> which, bool mustBeFinite, IReadOnlyList<int>? rows = null, int leadingOnes = 0)
     {
         Array.ForEach([.. which], CheckDecimalMarks);
         Column[] used = [.. which.Select(j => columns[j])];
-        double[] numbers = new double[checked((rows?.Count ?? Rows) * used.Length)];
+        double[] numbers = new double[checked((rows?.Count ?? Rows) * (leadingOnes + used.Length))];
         for (int i = 0, at = 0; at < numbers.Length; i++)
         {
             int row = rows?[i] ?? i;
+            numbers.AsSpan(at, leadingOnes).Fill(1);
+            at += leadingOnes;
             for (int j = 0; j < used.Length; j++)
             {
                 double value = used[j][row];

@@ -7,22 +7,36 @@ namespace CvInterop.Hosting;
 /// <summary>Reads [estimate].</summary>
 internal static class EstimateSection
 {
-    public static ReduceOptions Read(Section section, IReadOnlyList<string> names)
+    /// <param name="section">The settings.</param>
+    /// <param name="names">The quantities that integrands refer to.</param>
+    /// <param name="given">Integrands that come with the target.</param>
+    /// <param name="bases">Bases that were given as code.</param>
+    public static ReduceOptions Read(
+        Section section, IReadOnlyList<string> names, IReadOnlyList<Integrand>? given = null, IReadOnlyList<Basis>? bases = null)
     {
         section.Allow(
             "moments", "integrands", "methods", "fit", "train_chains", "train_draws", "whiten", "cv_matrix", "coordinates",
+            "basis", "cutoff", "bandwidth", "window", "truncation", "noise_order", "martingale_regression", "grid_points",
             "kernel", "length_scale", "stein_order", "nystrom_points", "unadjusted", "variance", "variance_bandwidth");
         var defaults = new ReduceOptions();
         var options = new ReduceOptions
         {
             Moments = [.. section["moments"]?.Items().Select(power => power.Count()) ?? defaults.Moments],
-            Integrands = [.. section["integrands"]?.Items().Select(text => text.Locate(() => ReadIntegrand(text, names))) ?? []],
+            Integrands = [.. section["integrands"]?.Items().Select(text => text.Locate(() => ReadIntegrand(text, names))) ?? [], .. given ?? []],
             Methods = [.. section["methods"]?.Items().Select(name => name.Locate(() => $"{Method.Parse(name.Text())}")) ?? defaults.Methods],
             Fit = section["fit"]?.Choice<Fit>() ?? defaults.Fit,
             TrainChains = section["train_chains"]?.Count(),
             TrainDraws = section["train_draws"]?.Count(),
             Whiten = section["whiten"]?.Flag() ?? defaults.Whiten,
             Coordinates = section["coordinates"]?.Texts(),
+            Basis = section["basis"] is { } basis ? BasisSection.Read(basis, bases ?? []) : null,
+            Cutoff = section["cutoff"]?.Positive(),
+            Bandwidth = section["bandwidth"]?.Count(),
+            Window = section["window"]?.Choice<SpectralWindow>() ?? defaults.Window,
+            Truncation = section["truncation"]?.Count(),
+            NoiseOrder = section["noise_order"]?.Count(),
+            MartingaleRegression = section["martingale_regression"]?.Choice<MartingaleRegression>() ?? defaults.MartingaleRegression,
+            GridPoints = section["grid_points"]?.Count(),
             Kernel = section["kernel"]?.Choice<KernelShape>() ?? defaults.Kernel,
             LengthScale = section["length_scale"]?.Positive(),
             SteinOrder = section["stein_order"]?.Count() ?? defaults.SteinOrder,

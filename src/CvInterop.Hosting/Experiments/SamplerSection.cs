@@ -1,16 +1,23 @@
 using CvInterop.Sampling;
+using CvInterop.Targets;
 
 namespace CvInterop.Hosting;
 
 /// <summary>Reads [sampler]. Each kind is run with each of its steps.</summary>
 internal static class SamplerSection
 {
-    public static SamplerOptions[] Read(Section section, SamplerOptions shared, int dimension)
+    /// <summary>The runs, checked against the target if there is one.</summary>
+    public static SamplerOptions[] Read(Section section, SamplerOptions shared, ITarget? target)
     {
-        section.Allow("kind", "step", "preconditioner", "chains", "burn_in", "draws", "start", "check_gradient");
+        section.Allow(
+            "kind", "step", "step_decay", "batch", "preconditioner", "chains", "burn_in", "draws", "start",
+            "check_gradient", "record_noise");
         shared = shared with
         {
             Preconditioner = section["preconditioner"]?.Choice<Preconditioning>() ?? shared.Preconditioner,
+            StepDecay = section["step_decay"]?.Number() ?? shared.StepDecay,
+            Batch = section["batch"]?.Count(),
+            RecordNoise = section["record_noise"]?.Flag() ?? shared.RecordNoise,
             Chains = section["chains"]?.Count() ?? shared.Chains,
             BurnIn = section["burn_in"]?.Count(minimum: 0) ?? shared.BurnIn,
             Draws = section["draws"]?.Count() ?? shared.Draws,
@@ -27,8 +34,7 @@ internal static class SamplerSection
         return section.Whole.Locate(() =>
         {
             Require.That(runs.Length > 0, "An empty list of kinds or steps leaves nothing to run.");
-            Array.ForEach(runs, run => run.Validate(dimension));
-            return runs;
+            return target is null ? runs : Array.ConvertAll(runs, run => run.For(target));
         });
     }
 

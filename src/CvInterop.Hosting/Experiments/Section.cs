@@ -7,6 +7,10 @@ namespace CvInterop.Hosting;
 internal sealed class Section(string name, string place, string folder)
 {
     private readonly OrderedDictionary<string, Setting> settings = [];
+    private readonly SortedDictionary<string, string> files = [];
+
+    /// <summary>The paths that have been asked for, by key.</summary>
+    public IReadOnlyDictionary<string, string> Files => files;
 
     public IEnumerable<string> Keys => settings.Keys;
 
@@ -44,8 +48,12 @@ internal sealed class Section(string name, string place, string folder)
         Setting setting = Required(key);
         string beside = Path.Combine(folder, setting.Text());
         bool isFromHere = setting.Place.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(beside) && Path.Exists(setting.Text());
-        return isFromHere ? setting.Text() : beside;
+        return files[setting.Key] = isFromHere ? setting.Text() : beside;
     }
+
+    /// <summary>A line of TOML for each setting, in an order that does not depend on the file's.</summary>
+    public IEnumerable<string> Lines(string prefix = "") => settings.OrderBy(pair => pair.Key, StringComparer.Ordinal).SelectMany(pair =>
+        pair.Value.Value is Section child ? child.Lines($"{prefix}{pair.Key}.") : [$"{prefix}{pair.Key} = {pair.Value.ToToml()}"]);
 
     private string NameOf(string key) => name == "" ? key : $"{name}.{key}";
 }

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text.Encodings.Web;
+using System.Text.Json;
 
 namespace CvInterop.Hosting;
 
@@ -48,6 +50,14 @@ internal sealed record Setting(string Key, object Value, string Place)
     public double[][] Rows() => Items().Any(item => item.Value is IReadOnlyList<Setting>) ? [.. Items().Select(row => row.Numbers())] : [Numbers()];
 
     public Section Section() => Value as Section ?? throw Expected($"a section, [{Key}]");
+
+    public string ToToml() => Value switch
+    {
+        string text => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"",
+        Section table => $"{{ {string.Join(", ", table.Lines())} }}",
+        IReadOnlyList<Setting> items => $"[{string.Join(", ", items.Select(item => item.ToToml()))}]",
+        _ => Describe().ToLowerInvariant(),
+    };
 
     public InvalidInputException Error(string problem, Exception? cause = null) =>
         new(Place == "" ? problem : $"{Place}: {problem}", cause) { HasPlace = true };

@@ -1,51 +1,85 @@
 using CvInterop.Formats;
+using CvInterop.Targets;
 
 namespace CvInterop.Hosting;
 
-/// <summary>The predictors that a [target] section picks from its table, prepared as it asks.</summary>
+/// <summary>The rows that a [target] section picks from its table, prepared as it asks. Held-out rows come last.</summary>
 internal sealed class RegressionData
 {
-    public RegressionData(Section target)
+    public RegressionData(Section target, bool isBinary)
     {
-        Setting response = target.Required("response");
-        Table = target.Required("data").Locate(() => TableReader.Read(target.PathOf("data")));
-        Response = response.Locate(() => Table.Find(response.Text()));
-        int[] columns = target["predictors"] is { } listed
-            ? [.. listed.Items().Select(name => name.Locate(() => Table.Find(name.Text())))]
-            : [.. Enumerable.Range(0, Table.Names.Count).Where(j => j != Response)];
-        Require.That(!columns.Contains(Response), $"The response '{response.Text()}' cannot also be a predictor.");
-
-        // As the experiment spells them, so that its integrands and results do not depend on the file's letter case.
-        Names = target["predictors"]?.Texts() ?? [.. columns.Select(j => Table.Names[j])];
-        Predictors = Table.Numbers(columns, mustBeFinite: true);
-        bool standardize = target["standardize"]?.Flag() ?? false;
-        Description = $"{response.Text()} on {Names.Length}{(standardize ? " standardised" : "")} predictor(s), {Table.Rows} rows";
-        for (int j = 0; standardize && j < Names.Length; j++)
+        bool intercept = target["intercept"]?.Flag() ?? false, standardize = target["standardize"]?.Flag() ?? false;
+        HeldOutRows = target["held_out"]?.Count(minimum: 0) ?? 0;
+        (Names, Predictors, Responses, string response, Coding) = Simulation.For(target, "rows", "predictors") is { } made
+            ? Simulate(made, intercept, isBinary)
+            : Read(target, intercept, isBinary);
+        Description = $"{response} on {Names.Length}{(standardize ? " standardised" : "")} predictor(s), "
+            + $"{FittedRows} rows{(intercept ? ", with an intercept" : "")}"
+            + (HeldOutRows > 0 ? $", and {HeldOutRows} rows held out" : "");
+        Names = intercept ? ["intercept", .. Names] : Names;
+        for (int j = intercept ? 1 : 0; standardize && j < Names.Length; j++)
         {
             Standardise(j);
         }
 
-        if (target["intercept"]?.Flag() ?? false)
+        if (target["g_prior"] is not null)
         {
-            (Predictors, Names) = (WithLeadingOnes(), ["intercept", .. Names]);
-            Description += ", with an intercept";
+            Zellner.Whiten(Predictors, Names.Length);
+            Description += ", in the whitened coordinates of the g-prior";
         }
     }
-
-    public Table Table { get; }
-
-    public int Response { get; }
 
     public string[] Names { get; }
 
     /// <summary>Row after row.</summary>
     public double[] Predictors { get; }
 
+    public double[] Responses { get; }
+
+    public int HeldOutRows { get; }
+
+    public int FittedRows => Responses.Length - HeldOutRows;
+
     public string Description { get; }
+
+    /// <summary>Which label of a binary response became which number.</summary>
+    public string Coding { get; }
+
+    private (string[], double[], double[], string, string) Simulate(Simulation made, bool intercept, bool isBinary)
+    {
+        (double[] predictors, double[] responses) = made.Regression(intercept);
+        Require.That(HeldOutRows < responses.Length, "held_out leaves none of the simulated rows to fit.");
+        return (
+            [.. Enumerable.Range(1, made.Count("predictors")).Select(j => $"x{j}")],
+            predictors,
+            isBinary ? Array.ConvertAll(responses, latent => latent > 0 ? 1.0 : 0) : responses,
+            "SIMULATED data",
+            "0/1");
+    }
+
+    private (string[], double[], double[], string, string) Read(Section target, bool intercept, bool isBinary)
+    {
+        Setting response = target.Required("response");
+        Table table = target.Required("data").Locate(() => TableReader.Read(target.PathOf("data")));
+        int column = response.Locate(() => table.Find(response.Text()));
+        int[] columns = target["predictors"] is { } listed
+            ? [.. listed.Items().Select(name => name.Locate(() => table.Find(name.Text())))]
+            : [.. Enumerable.Range(0, table.Names.Count).Where(j => j != column)];
+        Require.That(!columns.Contains(column), $"The response '{response.Text()}' cannot also be a predictor.");
+        int[] rows = HeldOut.Last(table.Rows, HeldOutRows);
+        double[] predictors = table.Numbers(columns, mustBeFinite: true, rows, leadingOnes: intercept ? 1 : 0);
+        string? positive = target["positive"] is { } setting ? FormattableString.Invariant($"{setting.Value}") : null;
+        BinaryColumn? classes = isBinary ? BinaryColumn.Read(table, column, positive) : null;
+        double[] responses = classes?.Values ?? table.Numbers([column], mustBeFinite: true);
+
+        // As the experiment spells them, so that its integrands and results do not depend on the file's letter case.
+        string[] names = target["predictors"]?.Texts() ?? [.. columns.Select(j => table.Names[j])];
+        return (names, predictors, Array.ConvertAll(rows, row => responses[row]), response.Text(), classes?.Coding ?? "");
+    }
 
     private void Standardise(int j)
     {
-        double[] column = [.. Enumerable.Range(0, Table.Rows).Select(row => Predictors[row * Names.Length + j])];
+        double[] column = [.. Enumerable.Range(0, Responses.Length).Select(row => Predictors[row * Names.Length + j])];
         Require.That(
             column.AsSpan().ContainsAnyExcept(column[0]),
             $"The predictor '{Names[j]}' is constant, so it cannot be standardised. Leave it out, and set intercept = true.");
@@ -54,18 +88,5 @@ internal sealed class RegressionData
         {
             Predictors[row * Names.Length + j] = (column[row] - mean) / spread;
         }
-    }
-
-    private double[] WithLeadingOnes()
-    {
-        int width = Names.Length;
-        double[] wider = new double[Table.Rows * (width + 1)];
-        for (int row = 0; row < Table.Rows; row++)
-        {
-            wider[row * (width + 1)] = 1;
-            Predictors.AsSpan(row * width, width).CopyTo(wider.AsSpan(row * (width + 1) + 1));
-        }
-
-        return wider;
     }
 }

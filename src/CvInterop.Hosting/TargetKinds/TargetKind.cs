@@ -1,3 +1,4 @@
+using CvInterop.Estimation;
 using CvInterop.Targets;
 
 namespace CvInterop.Hosting;
@@ -8,8 +9,12 @@ namespace CvInterop.Hosting;
 /// <param name="Build">Makes the target from the section.</param>
 internal sealed record TargetKind(string Name, string[] Keys, Func<Section, BuiltTarget> Build)
 {
-    public static IEnumerable<TargetKind> BuiltIn => [.. RegressionKinds.All, .. GaussianKinds.All, NativeKind.Kind];
+    public static IEnumerable<TargetKind> BuiltIn => [.. RegressionKinds.All, .. GaussianKinds.All, .. ModelKinds.All, SdeKind.Kind, NativeKind.Kind];
 }
 
 /// <summary>A target, the names of its coordinates if it has any, and sentences on how its input was understood.</summary>
-internal sealed record BuiltTarget(IPotential Potential, IReadOnlyList<string>? Names = null, params IReadOnlyList<string> Notes);
+internal sealed record BuiltTarget(ITarget Target, IReadOnlyList<string>? Names = null, params IReadOnlyList<string> Notes)
+{
+    /// <summary>Integrands that come with it.</summary>
+    public IReadOnlyList<Integrand> Integrands { get; init; } = [];
+}

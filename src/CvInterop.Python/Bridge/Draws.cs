@@ -11,14 +11,18 @@ public sealed class Draws(string[] names, string[] valueNames, LoadedDraws? file
     private readonly List<Chain> chains = [];
     private SamplingReport? report;
 
+    public Bases Bases { get; set; } = new();
+
     public static string LoadFit(string path) => FitFile.ToJson(FitFile.Load(path));
 
     public static void SaveFit(string document, string path) => OutputFile.Write(path, document);
 
-    public void Add(Buffer draws, Buffer scores, Buffer values, Buffer weights) =>
-        chains.Add(new Chain(draws.Memory, scores.Memory) { Values = values.Memory, Weights = weights.Memory });
+    public void Add(Buffer draws, Buffer scores, Buffer values, Buffer weights, Buffer noise) =>
+        chains.Add(new Chain(draws.Memory, scores.Memory) { Values = values.Memory, Weights = weights.Memory, Noise = noise.Memory });
 
-    public void MadeBy(Run run, Buffer statistics) => report = run.Report(statistics);
+    public void MadeBy(string keywords, int[] noise, Buffer statistics) => report = Run.Report(keywords, noise, statistics);
+
+    public void Save(string path) => DrawFiles.Write(ToChains(), path);
 
     public string Reduce(string keywords, Draws? training, Job job) =>
         Replies.Of(new ExperimentResult([Reducer.Reduce(ToChains(), Options(keywords, training), job.Cancellation)], []));
@@ -38,8 +42,9 @@ public sealed class Draws(string[] names, string[] valueNames, LoadedDraws? file
     private ReduceOptions Options(string keywords, Draws? training)
     {
         Section all = Keywords.Parse(keywords);
-        return EstimateSection.Read(all.Child("estimate"), valueNames.Length > 0 ? valueNames : names) with
+        return EstimateSection.Read(all.Child("estimate"), valueNames.Length > 0 ? valueNames : names, bases: Bases.All) with
         {
+            Curves = true,
             Threads = all["threads"]?.Count(),
             Training = training?.ToChains(),
         };

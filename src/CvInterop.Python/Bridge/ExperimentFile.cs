@@ -15,17 +15,23 @@ public sealed class ExperimentFile(string path, string[] overrides, Func<string,
 
     public bool CallsPython => !experiment.Target.IsThreadSafe;
 
-    public string Run(string keywords, Job job)
+    /// <summary>Every setting after overrides, as TOML.</summary>
+    public string Settings => experiment.Source!.Settings;
+
+    /// <summary>The key and then the path of each file that the settings name.</summary>
+    public string[] Files => [.. experiment.Source!.Files.SelectMany(pair => (string[])[pair.Key, pair.Value])];
+
+    public string Run(string keywords, Cluster? cluster, Job job)
     {
-        Section all = Keywords.Parse(keywords);
-        var options = new RunOptions
-        {
-            Threads = all["threads"]?.Count(),
-            Output = all["out"]?.Text(),
-            Overwrite = all["overwrite"]?.Flag() ?? false,
-            Progress = job,
-        };
-        return Replies.Of(new ExperimentRunner().Run(experiment, options, job.Cancellation));
+        RunOptions options = ReadOptions(keywords) with { Progress = job, Distribute = cluster is null ? null : cluster.Coordinate };
+        return Replies.Of(new ExperimentRunner().Run(experiment, options with { Curves = true }, job.Cancellation));
+    }
+
+    /// <summary>A worker's share: some chains of one stage of one run, given those of the training stage.</summary>
+    public Parcel RunPart(string keywords, int run, string stage, int first, int count, Buffer training, Job job)
+    {
+        var store = new WorkerStore(stage, first..(first + count), training);
+        return store.Collect(() => ExperimentRunner.Prepare(experiment, run, ReadOptions(keywords), store).Run(null, job.Cancellation));
     }
 
     /// <summary>The estimates of a short run of the first sampler, with another target in place of the file's.</summary>
@@ -33,10 +39,23 @@ public sealed class ExperimentFile(string path, string[] overrides, Func<string,
     {
         Experiment brief = experiment with
         {
-            Target = target.Potential,
+            Target = target.Model,
             Samplers = [Brief(experiment.Samplers[0] with { Start = [start.Span.ToArray()] }, job)],
         };
         return Replies.Of(new ExperimentRunner().Run(brief, new RunOptions { Threads = 1 }, job.Cancellation));
+    }
+
+    private static RunOptions ReadOptions(string keywords)
+    {
+        Section all = Keywords.Parse(keywords);
+        return new RunOptions
+        {
+            Threads = all["threads"]?.Count(),
+            Output = all["out"]?.Text(),
+            Overwrite = all["overwrite"]?.Flag() ?? false,
+            Resume = all["resume"]?.Flag() ?? false,
+            SaveDraws = all["save_draws"]?.Flag() ?? false,
+        };
     }
 
     // Adaptation magnifies rounding until two equal potentials part ways, so the step is adapted once and then fixed.

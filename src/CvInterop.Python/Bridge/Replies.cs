@@ -43,6 +43,10 @@ public static class Replies
             WriteList(estimates, estimate => WriteList(ResultText.Cells(estimate), json.WriteStringValue));
             json.WritePropertyName("by_chain");
             WriteList(estimates, estimate => WriteList(estimate.ByChain, value => ResultJson.WriteFinite(json, value)));
+            json.WritePropertyName("curves");
+            WriteList(estimates, estimate => WriteList<IEnumerable<double>>(
+                estimate.Curves is { } curves ? [curves.Autocovariance, curves.RunningDraws, curves.RunningMean, .. curves.Traces] : [],
+                curve => WriteList(curve, value => ResultJson.WriteFinite(json, value))));
             json.WriteEndObject();
         }
 

@@ -1,45 +1,42 @@
 using CvInterop.Hosting;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
+using CvInterop.Targets;
 
 namespace CvInterop.Python.Bridge;
 
 /// <summary>A sampler's settings, checked, so that Python can make arrays of the right size.</summary>
-public sealed class Run
+public sealed class Run(string keywords, Target target)
 {
     // Each chain's row of statistics: step, acceptance, non-finite proposals.
     private const int Statistics = 3;
 
-    public Run(string keywords, int dimension)
+    private readonly SamplerOptions options = Read(keywords, target.Model);
+    private SamplingRun? prepared;
+
+    public int Chains => options.Chains;
+
+    public int Draws => options.Draws;
+
+    public string Kind => Spelling.Of(options.Kind);
+
+    public string[] ValueNames => SamplingRun.ValueNamesOf(target.Model);
+
+    /// <summary>Once prepared: the layout of the recorded noise, which Python hands back with the chains.</summary>
+    public int[] NoiseLayout => prepared!.Walks.Layout.Noise is { } noise
+        ? [noise.Normals, noise.HasUniform ? 1 : 0, noise.Scales, noise.IsMatrix ? 1 : 0]
+        : [];
+
+    /// <summary>Finds the start, and returns the widths of the draws, scores, values, weights and noise.</summary>
+    public int[] Prepare(Job job) => (prepared = new SamplingRun(target.Model, options, job.Cancellation)).Walks.Layout.Widths;
+
+    /// <summary>Samples some of the chains straight into Python's arrays.</summary>
+    public void Sample(int first, int count, Buffer[] tables, Buffer statistics, Job job)
     {
-        Section all = Keywords.Parse(keywords);
-        var shared = new SamplerOptions { Seed = all.Required("seed").Long(), Threads = all["threads"]?.Count() };
-        SamplerOptions[] runs = SamplerSection.Read(all.Child("sampler"), shared, dimension);
-        Require.That(runs.Length == 1, "Give one sampler and one step.");
-        Options = runs[0];
-    }
-
-    public int Chains => Options.Chains;
-
-    public int Draws => Options.Draws;
-
-    public string Kind => Spelling.Of(Options.Kind);
-
-    internal SamplerOptions Options { get; }
-
-    /// <summary>Samples straight into Python's arrays.</summary>
-    public void Sample(Target target, Buffer draws, Buffer scores, Buffer statistics, Job job)
-    {
-        var run = new SamplingRun(target.Potential, Options, job.Cancellation);
-        var all = new ChainRange(0, Chains, Draws);
-        void Keep(DrawBlock block)
-        {
-            long start = ((long)block.Chain * Draws + block.FirstDraw) * target.Dimension;
-            block.Draws.CopyTo(draws.Slice(start, block.Draws.Length).Span);
-            block.Scores.CopyTo(scores.Slice(start, block.Scores.Length).Span);
-        }
-
-        run.Stream(all, () => Keep, new ProgressMeter(job, run.Work(all))).Chains
+        var stage = new Stage("main", first, count, Draws);
+        Memory<double>[] RoomFor(int chain) => [.. tables.Select(table => table.Slice(table.Length / count * chain, table.Length / count))];
+        var sink = new KeepingSink(prepared!.Walks.Layout.Widths, [.. Enumerable.Range(0, count).Select(RoomFor)]);
+        prepared.Stream(stage, sink, new ProgressMeter(job, prepared.Work(stage))).Chains
             .SelectMany(chain => (double[])[chain.Step, chain.Acceptance, chain.NonFiniteProposals])
             .ToArray()
             .CopyTo(statistics.Span);
@@ -48,10 +45,29 @@ public sealed class Run
     /// <summary>The random numbers that drive a chain, a row for each step, for the cross-check.</summary>
     public void Noise(int chain, Buffer normals, Buffer thresholds)
     {
-        RandomStream.Normal(Options.Seed, RandomUse.Proposal, chain, 1, (int)normals.Length).Next().CopyTransposedTo(normals.Span);
-        RandomStream.Exponential(Options.Seed, RandomUse.Acceptance, chain, 1, (int)thresholds.Length).Next().CopyTransposedTo(thresholds.Span);
+        RandomStream.Normal(options.Seed, RandomUse.Proposal, chain, 1, (int)normals.Length).Next().CopyTransposedTo(normals.Span);
+        RandomStream.Exponential(options.Seed, RandomUse.Acceptance, chain, 1, (int)thresholds.Length).Next().CopyTransposedTo(thresholds.Span);
     }
 
-    internal SamplingReport Report(Buffer statistics) =>
-        new(Options, [.. statistics.Span.ToArray().Chunk(Statistics).Select(row => new ChainReport(row[0], row[1], (long)row[2]))]);
+    /// <summary>The uniform numbers behind a chain's batches, a row for each step, for the cross-check.</summary>
+    public void BatchNoise(int chain, Buffer moving, Buffer scoring)
+    {
+        RandomStream.Uniform(options.Seed, RandomUse.Batch, chain, 1, (int)moving.Length).Next().CopyTransposedTo(moving.Span);
+        RandomStream.Uniform(options.Seed, RandomUse.SecondBatch, chain, 1, (int)scoring.Length).Next().CopyTransposedTo(scoring.Span);
+    }
+
+    internal static SamplingReport Report(string keywords, int[] noise, Buffer statistics) => new(
+        Read(keywords, null), [.. statistics.Span.ToArray().Chunk(Statistics).Select(row => new ChainReport(row[0], row[1], (long)row[2]))])
+    {
+        Noise = noise is [int normals, int uniform, int scales, int matrix] ? new NoiseLayout(normals, uniform == 1, scales, matrix == 1) : null,
+    };
+
+    private static SamplerOptions Read(string keywords, ITarget? target)
+    {
+        Section all = Keywords.Parse(keywords);
+        var shared = new SamplerOptions { Seed = all.Required("seed").Long(), Threads = all["threads"]?.Count() };
+        SamplerOptions[] runs = SamplerSection.Read(all.Child("sampler"), shared, target);
+        Require.That(runs.Length == 1, "Give one sampler and one step.");
+        return runs[0];
+    }
 }

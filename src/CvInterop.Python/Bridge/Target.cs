@@ -1,4 +1,7 @@
+using CvInterop.Estimation;
+using CvInterop.Formats;
 using CvInterop.Hosting;
+using CvInterop.Numerics;
 using CvInterop.Targets;
 
 namespace CvInterop.Python.Bridge;
@@ -6,18 +9,23 @@ namespace CvInterop.Python.Bridge;
 /// <summary>A target as the Python package holds it.</summary>
 public sealed class Target
 {
-    internal Target(IPotential potential) => Potential = potential;
+    internal Target(ITarget model) => Model = model;
 
-    public int Dimension => Potential.Dimension;
+    public int Dimension => Model.Dimension;
 
     /// <summary>The names of the coordinates, if the target has its own.</summary>
     public string[]? Names { get; set; }
 
-    internal IPotential Potential { get; }
+    /// <summary>For matrix factorisation, the test error of the mean rating.</summary>
+    public double BaselineError => ((MatrixFactorisation)Model).BaselineError;
+
+    internal ITarget Model { get; }
+
+    private IPotential Potential => Model as IPotential ?? throw new InvalidInputException("This target has no density to evaluate.");
 
     /// <summary>One of the experiment file's kinds that need no data.</summary>
     public static Target FromKeywords(string kind, string keywords) =>
-        new(TargetKind.BuiltIn.Single(known => known.Name == kind).Build(Keywords.Parse(keywords)).Potential);
+        new(TargetKind.BuiltIn.Single(known => known.Name == kind).Build(Keywords.Parse(keywords)).Target);
 
     public static Target Logistic(Buffer predictors, Buffer responses, double priorVariance) =>
         new(Regression.Logistic(predictors.Span, responses.Span, priorVariance));
@@ -32,6 +40,22 @@ public sealed class Target
     public static Target FromCallbacks(int dimension, Func<int, long> reserve, Action call) =>
         new(new PythonPotential(Require.AtLeast(1, dimension, "dim"), new PythonFunction(reserve, call)));
 
+    /// <summary>With no motions, each coordinate has its own.</summary>
+    public static Target Sde(int dimension, int motions, Func<int, long> reserve, Action call) =>
+        new(new PythonSde(dimension, motions > 0 ? motions : null, new PythonFunction(reserve, call)));
+
+    public static Target Sum(int dimension, int rows, Func<int, long> reservePrior, Action prior, Func<int, long> reserveTerms, Action terms) =>
+        new(new PythonSum(dimension, rows, new PythonFunction(reservePrior, prior), new PythonFunction(reserveTerms, terms)));
+
+    /// <summary>From rows of (user, item, rating).</summary>
+    public static Target Factorisation(Buffer training, Buffer test, int rank, int gibbsInterval)
+    {
+        static IEnumerable<Rating> Ratings(Buffer rows) => rows.Span.ToArray().Chunk(3).Select(row => new Rating((int)row[0], (int)row[1], row[2]));
+        return new(new MatrixFactorisation(Ratings(training), Ratings(test), rank, gibbsInterval));
+    }
+
+    public static void Whiten(Buffer predictors, int dimension, Buffer root) => Zellner.Whiten(predictors.Span, dimension).CopyTo(root.Span);
+
     public static Target FromPointer(long evaluate, long context, int dimension, bool isThreadSafe) =>
         new(new NativePotential((nint)evaluate, (nint)context, dimension, isThreadSafe));
 
@@ -45,11 +69,20 @@ public sealed class Target
         return mode is not null;
     }
 
-    private sealed class PythonPotential(int dimension, PythonFunction function) : IPotential
+    public void Predictive(Buffer points, Buffer values)
     {
-        public int Dimension => dimension;
+        var columns = new Matrix(Dimension, (int)values.Length);
+        columns.FillTransposed(points.Span);
+        var result = new Matrix(1, columns.Columns);
+        Integrand.PredictiveProbability((Regression)Model).Bind(new string[Dimension])(columns, result[0]);
+        result[0].CopyTo(values.Span);
+    }
 
-        public void Evaluate(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
-            function.Call(values.Length, points, values, gradients);
+    /// <summary>What quadrature found, and the fit file if the basis can be saved.</summary>
+    public string[] Solve(string keywords, string[] names, Bases bases, Job job)
+    {
+        ReduceOptions options = EstimateSection.Read(Keywords.Parse(keywords), names, bases: bases.All);
+        var quadrature = Quadrature.Solve(Potential, options, names, job.Cancellation);
+        return [QuadratureJson.Write(quadrature), bases.All.Count > 0 ? "" : FitFile.ToJson(quadrature.Fitted)];
     }
 }

@@ -42,7 +42,8 @@ internal sealed class LinearSystem
     }
 
     /// <summary>A row of coefficients for each b, using only the first <paramref name="size"/> unknowns.</summary>
-    public Matrix Solve(int size, Penalty penalty)
+    /// <remarks>With a <paramref name="cutoff"/>, singular values under that share of the largest count as zero.</remarks>
+    public Matrix Solve(int size, Penalty penalty, double? cutoff = null)
     {
         Matrix solutions = targets.Slice(.., ..size).Copy();
         if (penalty.Lasso > 0)
@@ -51,11 +52,11 @@ internal sealed class LinearSystem
         }
         else if (!isSymmetric)
         {
-            LinearAlgebra.For(size).SolveLeastSquares(Leading(size, penalty), solutions, Cutoff);
+            LinearAlgebra.For(size).SolveLeastSquares(Leading(size, penalty), solutions, cutoff ?? Cutoff);
         }
-        else if (!TrySolveByCholesky(Leading(size, penalty), solutions))
+        else if (cutoff is not null || !TrySolveByCholesky(Leading(size, penalty), solutions))
         {
-            solutions = SolveByPseudoInverse(Leading(size, penalty), solutions);
+            solutions = SolveByPseudoInverse(Leading(size, penalty), solutions, cutoff ?? Cutoff);
         }
 
         for (int r = 0; r < solutions.Rows; r++)
@@ -79,11 +80,11 @@ internal sealed class LinearSystem
         return true;
     }
 
-    private static Matrix SolveByPseudoInverse(Matrix eigenvectors, Matrix vectors)
+    private static Matrix SolveByPseudoInverse(Matrix eigenvectors, Matrix vectors, double cutoff)
     {
         LinearAlgebra algebra = LinearAlgebra.For(vectors.Columns);
         double[] values = algebra.Eigen(eigenvectors);
-        double[] inverses = [.. values.Select(value => value > Cutoff * values[^1] ? 1 / value : 0)];
+        double[] inverses = [.. values.Select(value => value > cutoff * values[^1] ? 1 / value : 0)];
         Matrix projections = algebra.Product(vectors, eigenvectors);
         for (int r = 0; r < projections.Rows; r++)
         {

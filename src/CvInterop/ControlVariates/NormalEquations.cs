@@ -31,7 +31,13 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
 
     // The rows hold the sums of the instruments and, where they differ and matter, of the controls.
     private readonly Matrix sums = new(criterion is Criterion.Cv ? 2 : 1, size), responseSums = new(1, responses);
-    private double count;
+    private readonly double[] total = [0];
+
+    /// <summary>Every number that it holds.</summary>
+    public IEnumerable<Memory<double>> State => [total, products.Memory, responseProducts.Memory, sums.Memory, responseSums.Memory];
+
+    /// <summary>The number of draws, or the sum of their weights.</summary>
+    private ref double Count => ref total[0];
 
     /// <param name="block">The basis on some draws.</param>
     /// <param name="responseBlock">The responses there.</param>
@@ -41,16 +47,16 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         LinearAlgebra algebra = LinearAlgebra.For(size);
         Matrix controls = block.Controls.RowsFrom(0, size), spare = block.Spare.RowsFrom(0, size);
         Matrix instruments = Weighted(criterion is Criterion.Zv ? controls : block.Psi.RowsFrom(0, size), weights, spare);
-        count += weights.IsEmpty ? controls.Columns : Vectors.Sum(weights);
+        Count += weights.IsEmpty ? controls.Columns : Vectors.Sum(weights);
         AddRowSums(instruments, [], sums[0]);
         AddRowSums(responseBlock, weights, responseSums[0]);
         algebra.AddProduct(responseBlock, instruments, responseProducts);
         if (criterion is Criterion.CvByGradients)
         {
             double[] roots = Array.ConvertAll(weights.ToArray(), Math.Sqrt);
-            for (int direction = 0; direction < block.Basis.Directions; direction++)
+            for (int coordinate = 0; coordinate < block.Points.Rows; coordinate++)
             {
-                block.Basis.Differentiate(direction, block.Points, block.Psi, block.Spare);
+                block.Basis.Differentiate(coordinate, block.Points, block.Psi, block.Spare);
                 algebra.AddGram(Weighted(spare, roots, spare), products);
             }
         }
@@ -69,6 +75,9 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         }
     }
 
+    /// <summary>Adds draws to a regression of responses on some rows, for which the coefficients are minus those of zv.</summary>
+    public void AddRegression(Matrix regressors, Matrix responseBlock) => Add(new BasisBlock { Controls = regressors }, responseBlock, []);
+
     /// <summary>Each column times its weight; the rows themselves if there are no weights.</summary>
     public static Matrix Weighted(Matrix rows, ReadOnlySpan<double> weights, Matrix destination)
     {
@@ -82,7 +91,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
 
     public void Add(NormalEquations other)
     {
-        count += other.count;
+        Count += other.Count;
         for (int i = 0; i < size; i++)
         {
             Vectors.AddScaled(1, other.products[i], Used(i));
@@ -95,7 +104,7 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
 
     public void Clear()
     {
-        count = 0;
+        Count = 0;
         Array.ForEach([responseProducts, sums, responseSums], matrix => matrix.Clear());
         for (int i = 0; i < size; i++)
         {
@@ -106,13 +115,13 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     /// <summary>The system A theta = b of all the parts' draws together.</summary>
     public static LinearSystem SystemOf(IReadOnlyList<NormalEquations> parts)
     {
-        NormalEquations total = parts[0].Empty();
+        NormalEquations sum = parts[0].Empty();
         foreach (NormalEquations part in parts)
         {
-            total.Add(part);
+            sum.Add(part);
         }
 
-        return total.TurnIntoSystem();
+        return sum.TurnIntoSystem();
     }
 
     /// <summary>A row of the products; of a symmetric matrix, up to the diagonal.</summary>
@@ -126,12 +135,12 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         double[] floors = [.. Enumerable.Range(0, size).Select(i => 1e-12 * Math.Abs(products[i, i]))];
         for (int i = 0; criterion is not Criterion.CvByGradients && i < size; i++)
         {
-            Vectors.AddScaled(-sums[0, i] / count, sums[sums.Rows - 1], Used(i));
+            Vectors.AddScaled(-sums[0, i] / Count, sums[sums.Rows - 1], Used(i));
         }
 
         for (int r = 0; r < responses; r++)
         {
-            Vectors.AddScaled(-responseSums[0, r] / count, sums[0], responseProducts[r]);
+            Vectors.AddScaled(-responseSums[0, r] / Count, sums[0], responseProducts[r]);
         }
 
         double sign = criterion is Criterion.CvByGradients ? 1 : -1;

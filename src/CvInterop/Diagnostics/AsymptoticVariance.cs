@@ -23,6 +23,9 @@ public enum VarianceEstimator
 
     /// <summary>The variance of the means of batches, each as long as the bandwidth.</summary>
     BatchMeans,
+
+    /// <summary>The variance of whole chains' means. It assumes nothing of a chain, but needs many of them.</summary>
+    BetweenChains,
 }
 
 /// <summary>Estimates of the asymptotic variance. Divide one by the number of draws for the variance of the mean.</summary>
@@ -35,6 +38,7 @@ public static class AsymptoticVariance
     public static double Of(ReadOnlySpan<double> series, VarianceEstimator estimator = default, int? bandwidth = null)
     {
         Require.AtLeast(4, series.Length, "The length of the series");
+        Require.That(estimator is not VarianceEstimator.BetweenChains, "One series has no variance between chains.");
         int width = Require.AtLeast(1, bandwidth ?? (int)Math.Sqrt(series.Length), "The bandwidth");
         double[][] centred = [Autocovariance.Centre(series)];
         var lags = new Autocovariance(centred);
@@ -44,7 +48,7 @@ public static class AsymptoticVariance
             : InitialSequence(lag => lags[lag], lags.Lags, estimator).Variance;
     }
 
-    internal static bool NeedsBandwidth(VarianceEstimator estimator) => estimator >= VarianceEstimator.TukeyHanning;
+    internal static bool NeedsBandwidth(VarianceEstimator estimator) => estimator is >= VarianceEstimator.TukeyHanning and <= VarianceEstimator.BatchMeans;
 
     /// <summary>Geyer's estimate, and the number of lags that it summed.</summary>
     internal static (double Variance, int Lags) InitialSequence(Func<int, double> lags, int count, VarianceEstimator kind)

@@ -20,6 +20,9 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     /// <summary>The bandwidth in draws.</summary>
     public static int Bandwidth(IReadOnlyList<int> lengths, int? given) => given ?? (int)Math.Sqrt(lengths.Average());
 
+    /// <summary>Whether only whole chains are compared, so that it does not matter how their sums are made up.</summary>
+    public bool ComparesChains => estimator is VarianceEstimator.BetweenChains;
+
     public double Mean(ReadOnlySpan<double> sums) => Vectors.Sum(sums) / totalWeight;
 
     public double[] MeansByChain(double[] sums) =>
@@ -45,7 +48,9 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
         }
 
         double[][] chains = batching.Split(Residuals(sums, mean));
-        (double variance, double span) = AsymptoticVariance.NeedsBandwidth(estimator) ? Windowed(chains) : Adaptive(chains);
+        (double variance, double span) = estimator is VarianceEstimator.BetweenChains ? BetweenChains(chains)
+            : AsymptoticVariance.NeedsBandwidth(estimator) ? Windowed(chains)
+            : Adaptive(chains);
         return new ErrorBar(
             mean, variance * batching.Batches / (totalWeight * totalWeight), Math.Max(1, batching.Batches / span - 1));
     }
@@ -90,6 +95,12 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
         // Centring on the sample's own mean took this share of the variance away.
         double span = chains.Sum(chain => PairsWithin(Math.Max(1, summed), chain.Length)) / batching.Batches;
         return (Math.Max(variance, lags(0) / 2) / Math.Max(0.5, 1 - span / batching.Batches), span);
+    }
+
+    private (double Variance, double Span) BetweenChains(double[][] chains)
+    {
+        Require.That(chains.Length > 1, "The variance between chains needs at least two.");
+        return (chains.Sum(chain => Math.Pow(Vectors.Sum(chain), 2)) * chains.Length / (chains.Length - 1) / batching.Batches, (double)batching.Batches / chains.Length);
     }
 
     private (double Variance, double Span) Windowed(double[][] chains)

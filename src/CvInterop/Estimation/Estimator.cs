@@ -32,8 +32,7 @@ internal sealed class Estimator
     public Estimate Of(int k, Correction correction)
     {
         double shift = summary.Design.Shifts[k];
-        ErrorBar bar = errorBars.Of(correction.Sums[k], correction.InSample is { } inSample ? inSample[k] : []);
-        bar = bar with { Variance = bar.Variance * (correction.Widenings?[k] ?? 1) };
+        ErrorBar bar = BarOf(correction, (k, 1));
         if (!checks.MayTighten(k) && !(bar.Variance > plain[k].Bar.Variance))
         {
             bar = plain[k].Bar with { Mean = bar.Mean };
@@ -67,16 +66,28 @@ internal sealed class Estimator
     private double VarianceOf(Matrix sums, int k) => errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
 
     /// <summary>The standard error of mean(f^2) - mean(f)^2, by the delta method.</summary>
-    private double ErrorOfVariance(Correction correction, int k)
+    private double ErrorOfVariance(Correction correction, int k) => Math.Sqrt(Math.Max(
+        BarOf(correction, (count + k, 1), (k, -2 * errorBars.Mean(correction.Sums[k]))).Variance, errorBars.RoundingVariance(count + k)));
+
+    /// <summary>The error bar of a combination of responses, of which the first is the main one.</summary>
+    private ErrorBar BarOf(Correction correction, params (int Response, double Factor)[] terms)
     {
-        double[] Influence(Matrix sums)
+        double[] Combined(Matrix sums)
         {
-            double[] influence = sums[count + k].ToArray();
-            Vectors.AddScaled(-2 * errorBars.Mean(correction.Sums[k]), sums[k], influence);
-            return influence;
+            double[] series = new double[sums.Columns];
+            Array.ForEach(terms, term => Vectors.AddScaled(term.Factor, sums[term.Response], series));
+            return series;
         }
 
-        ErrorBar bar = errorBars.Of(Influence(correction.Sums), correction.InSample is { } inSample ? Influence(inSample) : []);
-        return Math.Sqrt(Math.Max(bar.Variance * (correction.Widenings?[count + k] ?? 1), errorBars.RoundingVariance(count + k)));
+        ErrorBar bar = errorBars.Of(Combined(correction.Sums), correction.InSample is { } inSample ? Combined(inSample) : []);
+        if (correction.Regrouped is var (smooth, startVariances) && !errorBars.ComparesChains)
+        {
+            // The starts' variance is known well, and so adds degrees of freedom.
+            ErrorBar rest = errorBars.Of(Combined(smooth));
+            double variance = rest.Variance + Math.Pow(terms.Sum(term => Math.Abs(term.Factor) * Math.Sqrt(startVariances[term.Response])), 2);
+            return new ErrorBar(bar.Mean, variance, rest.DegreesOfFreedom * Math.Min(100, Math.Pow(variance / rest.Variance, 2)));
+        }
+
+        return bar with { Variance = bar.Variance * (correction.Widenings?[terms[0].Response] ?? 1) };
     }
 }

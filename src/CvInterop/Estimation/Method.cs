@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using CvInterop.ControlVariates;
 
 namespace CvInterop.Estimation;
 
@@ -8,6 +9,8 @@ internal enum MethodFamily
     Auto,
     Cv,
     Zv,
+    Esv,
+    Martingale,
     Cf,
     Secf,
 }
@@ -23,8 +26,6 @@ internal enum PenaltyKind
 /// <summary>A method's name, taken apart: a family, an order, and suffixes, as in <c>zv2-diagonal-lasso</c>.</summary>
 internal sealed partial record Method(MethodFamily Family, int? Order = null)
 {
-    public const int HighestOrder = 20;
-
     public static readonly Method Plain = new(MethodFamily.Plain);
 
     /// <summary>Whether only powers of single coordinates are used, which keeps a large dimension affordable.</summary>
@@ -35,6 +36,9 @@ internal sealed partial record Method(MethodFamily Family, int? Order = null)
     public PenaltyKind Penalty { get; init; }
 
     public bool IsKernel => Family is MethodFamily.Cf or MethodFamily.Secf;
+
+    /// <summary>Whether it is a criterion without an order, which uses the basis of the options.</summary>
+    public bool UsesBasis => Order is null && Family is MethodFamily.Cv or MethodFamily.Zv or MethodFamily.Esv;
 
     public static Method Parse(string text)
     {
@@ -64,7 +68,7 @@ internal sealed partial record Method(MethodFamily Family, int? Order = null)
         bool takesOrder = Family is not (MethodFamily.Plain or MethodFamily.Auto or MethodFamily.Cf);
         Require.That(takesOrder || (Order is null && !IsDiagonal), $"The method '{family}' takes no order.");
         Require.That(
-            !takesOrder || Order is >= 1 and <= HighestOrder, $"The method '{this}' needs an order from 1 to {HighestOrder}, as in {family}2.");
+            !takesOrder || UsesBasis || Order is >= 1 and <= Monomials.HighestOrder, $"The method '{this}' needs an order from 1 to {Monomials.HighestOrder}, as in {family}2.");
         Require.That(!IsNystrom || IsKernel, $"In '{this}': -nystrom is for cf and secf.");
         Require.That(Penalty is PenaltyKind.None || Family is MethodFamily.Zv, $"In '{this}': a penalty is for zv.");
     }

@@ -5,29 +5,6 @@ using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
 
-/// <summary>Which draws the coefficients are fitted on.</summary>
-public enum Fit
-{
-    /// <summary>Each of ten stretches of the draws is corrected with coefficients fitted on the other nine.</summary>
-    Cross,
-
-    /// <summary>The draws that are averaged. On a short run the error bar is then too narrow.</summary>
-    Same,
-
-    /// <summary>Separate training chains.</summary>
-    Train,
-}
-
-/// <summary>The estimator of the matrix H in the <c>cv</c> criterion. Both have the same expectation.</summary>
-public enum CvMatrix
-{
-    /// <summary>-cov(psi, L psi), whose noise cancels against that of the right-hand side.</summary>
-    Covariance,
-
-    /// <summary>mean(grad psi_i . grad psi_j), which is symmetric.</summary>
-    Gradient,
-}
-
 /// <summary>What to estimate, and how.</summary>
 public sealed record ReduceOptions
 {
@@ -57,6 +34,33 @@ public sealed record ReduceOptions
 
     /// <summary>The coordinates, by name, that control variates are built from. If null, all.</summary>
     public IReadOnlyList<string>? Coordinates { get; init; }
+
+    /// <summary>The basis of <c>cv</c>, <c>zv</c> and <c>esv</c> when they have no order.</summary>
+    public Basis? Basis { get; init; }
+
+    /// <summary>Eigenvalues of a fit's scaled matrix under this share of the largest are dropped. If null, only rounding is.</summary>
+    public double? Cutoff { get; init; }
+
+    /// <summary>The bandwidth of <c>esv</c>, in draws. If null, it is chosen on held-out draws.</summary>
+    public int? Bandwidth { get; init; }
+
+    /// <summary>The lag window of <c>esv</c>.</summary>
+    public SpectralWindow Window { get; init; }
+
+    /// <summary>The lags that a martingale method looks ahead. If null, they are chosen on held-out draws.</summary>
+    public int? Truncation { get; init; }
+
+    /// <summary>Its highest degree K in any one random number. If null, its order, and at least 2 for MALA and RWM.</summary>
+    public int? NoiseOrder { get; init; }
+
+    /// <summary>Its regression.</summary>
+    public MartingaleRegression MartingaleRegression { get; init; }
+
+    /// <summary>For quadrature, the points along each axis. If null, 4001 in one dimension and 201 in two.</summary>
+    public int? GridPoints { get; init; }
+
+    /// <summary>Whether the first fifty integrands get <see cref="Estimate.Curves"/>.</summary>
+    public bool Curves { get; init; }
 
     /// <summary>The base kernel of <c>cf</c> and <c>secf</c>.</summary>
     public KernelShape Kernel { get; init; }
@@ -112,7 +116,17 @@ public sealed record ReduceOptions
 
         Require.That(Moments.Count + Integrands.Count > 0, "There is nothing to estimate: give moments or integrands.");
         Array.ForEach([.. Integrands], integrand => integrand.Bind(names));
-        ParsedMethods();
+        foreach (Method method in ParsedMethods().Where(method => method.UsesBasis))
+        {
+            Require.That(Basis is not null, $"The method '{method}' needs an order, as in {Spelling.Of(method.Family)}2, or a basis.");
+            Require.That(method.Family is not MethodFamily.Cv || !Basis.IsField, "cv needs functions psi, which a vector field lacks; use zv or esv.");
+        }
+
+        Require.That(Basis is null || ParsedMethods().Any(method => method.UsesBasis), "A basis is used by the methods cv, zv and esv without an order; name one.");
+        Require.That(Cutoff is null or (> 0 and < 1), $"cutoff must lie between 0 and 1, but is {Cutoff}.");
+        Require.AtLeast(1, Bandwidth ?? 1, "bandwidth");
+        Require.AtLeast(1, Truncation ?? 1, "truncation");
+        Require.That(NoiseOrder is null or (>= 1 and <= Monomials.HighestOrder), $"noise_order must be from 1 to {Monomials.HighestOrder}.");
         Require.AtLeast(1, Threads ?? 1, "threads");
         Require.Positive(LengthScale ?? 1, "length_scale");
         Require.That(SteinOrder is 1 or 2, $"stein_order must be 1 or 2, but is {SteinOrder}.");

@@ -15,13 +15,13 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
     /// <summary>Fits on the draws that are averaged.</summary>
     public Result Reduce(DrawSource source)
     {
-        (Summary summary, Checks checks, IEnumerable<Correction> corrections) = Train(source, cross: options.Fit is Fit.Cross);
-        return Assess(source, summary, checks, corrections, options.Fit);
+        (Summary summary, Checks checks, IEnumerable<Correction> corrections) = Train(source, options.Fit);
+        return new Assessment(options, source, summary, checks, Threads).Of(corrections, options.Fit, planWarnings);
     }
 
     public FittedControlVariates Learn(DrawSource source)
     {
-        (Summary summary, _, IEnumerable<Correction> corrections) = Train(source, cross: false);
+        (Summary summary, _, IEnumerable<Correction> corrections) = Train(source, Fit.Train);
         return new FittedControlVariates(
             source.Preview.Names, source.Preview.QuantityNames, options, summary.Design.Shifts, [.. corrections.Select(each => each.Fit)]);
     }
@@ -37,12 +37,25 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
             Probes = new SteinProbes(pilot.Points, preview.HasScores ? Frame.Of(pilot.Points, options.CoordinateIndices(preview.Names), false).Coordinates : []),
             FittedBases = bases,
         };
-        (Summary summary, Checks checks) = Summarise(source, design, Equations.None);
-        return Assess(source, summary, checks, fitted.Fits.Select(fit => Withdrawn(fit, checks)).Select(fit => new Correction(fit, fit.SumsOn(summary, Threads))), Fit.Train);
+        (Summary summary, Checks checks) = Summarise(source, design, BatchingOf(source, isForFitting: false), Equations.None);
+        Correction Correct(MethodFit fit) => fit.Martingale is null
+            ? new Correction(fit, fit.SumsOn(summary, Threads))
+            : new MartingaleMethod(preview, summary, Threads).Apply(fit);
+        return new Assessment(options, source, summary, checks, Threads).Of(fitted.Fits.Select(fit => Correct(Withdrawn(fit, checks))), Fit.Train, planWarnings);
+    }
+
+    /// <summary>The training chains of the options, under the names of the chains that are averaged.</summary>
+    public StoredDraws GivenTraining(IReadOnlyList<string> names, IReadOnlyList<string> valueNames)
+    {
+        Require.That(options.Training is not null, "The fit \"train\" needs training chains.");
+        Require.That(
+            options.Training.Dimension == names.Count && options.Training.ValueNames.Count == valueNames.Count,
+            "The training chains must have the same coordinates and values as the chains that are averaged.");
+        return new StoredDraws(new Chains(options.Training.Items, names, valueNames) { Report = options.Training.Report }, Threads);
     }
 
     /// <summary>Where the new draws fail a check, auto falls back to the plain average as it would have in the fit.</summary>
-    private static MethodFit Withdrawn(MethodFit fit, Checks checks) => fit.Method != "auto" ? fit : fit with
+    private static MethodFit Withdrawn(MethodFit fit, Checks checks) => fit.Method != "auto" || fit.Terms.Count == 0 ? fit : fit with
     {
         Terms = [.. fit.Terms.Select(term => term with
         {
@@ -52,9 +65,10 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
     };
 
     /// <summary>The corrections are made one at a time as they are read, since each holds every batch sum.</summary>
-    private (Summary, Checks, IEnumerable<Correction>) Train(DrawSource source, bool cross)
+    private (Summary, Checks, IEnumerable<Correction>) Train(DrawSource source, Fit fit)
     {
-        var plan = new Plan(options, source.Preview, BatchingOf(source).Draws);
+        (bool cross, Batching batching) = (fit is Fit.Cross, BatchingOf(source, isForFitting: true));
+        var plan = new Plan(options, source.Preview, batching);
         planWarnings.AddRange(plan.Warnings);
         Recipe[] recipes = [.. plan.Strategies.SelectMany(strategy => strategy.Recipes)];
         var design = new Design(plan.Pilot, options.AllIntegrands(source.Preview.QuantityNames))
@@ -64,86 +78,42 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
             Fits = [.. recipes.Select(recipe => recipe.Equations).OfType<FitSpec>().Distinct()],
         };
         bool needsFolds = cross || plan.Strategies.Any(strategy => strategy.Chooses);
-        (Summary summary, Checks checks) = Summarise(source, design, needsFolds ? Equations.ByFold : Equations.Whole);
-        var training = new Training(summary, Threads);
-        return (summary, checks, plan.Strategies.Select(strategy => training.Fit(strategy, cross, checks.MayCorrect)));
-    }
-
-    private Result Assess(DrawSource source, Summary summary, Checks checks, IEnumerable<Correction> corrections, Fit fit)
-    {
-        var estimator = new Estimator(summary, new ErrorBars(summary, options.Variance, options.VarianceBandwidth), checks, Threads);
-        List<Estimate[]> byMethod = [];
-        int largestFit = 0;
-        foreach (Correction correction in corrections)
+        (Summary summary, Checks checks) = Summarise(source, design, batching, needsFolds ? Equations.ByFold : Equations.Whole);
+        var training = new Training(summary, Threads, options.Cutoff);
+        Correction Correct(Strategy strategy)
         {
-            var estimates = new Estimate[summary.Design.Names.Count];
-            Threads.Run(estimates.Length, k => estimates[k] = estimator.Of(k, correction));
-            byMethod.Add(estimates);
-            largestFit = correction.Fit.Terms.Where(term => term.Basis is PolynomialBasis).Select(term => term.Coefficients.Columns).Append(largestFit).Max();
+            if (MartingaleFor(strategy.Method, source.Preview) is not { } martingale)
+            {
+                return training.Fit(strategy, cross, checks.MayCorrect);
+            }
+
+            Correction correction = new MartingaleMethod(source.Preview, summary, Threads).Train(martingale, options, plan.Pilot, fit);
+            return correction with { Fit = correction.Fit with { Method = $"{strategy.Method}" } };
         }
 
-        return new Result
-        {
-            Estimates = [.. Enumerable.Range(0, summary.Design.Names.Count).SelectMany(k => byMethod.Select(estimates => estimates[k]))],
-            Warnings =
-            [
-                .. checks.Warnings(),
-                .. source.Report?.Warnings() ?? [],
-                .. SourceWarnings(source),
-                .. estimator.Warnings(),
-                .. planWarnings,
-                .. fit is Fit.Same ? Overfitting(largestFit, byMethod[0]) : [],
-            ],
-            Chains = summary.Batching.Chains,
-            Draws = summary.Batching.Draws,
-            Fit = fit,
-            Sampling = source.Report,
-        };
+        return (summary, checks, plan.Strategies.Select(Correct));
     }
 
-    private IEnumerable<Warning> SourceWarnings(DrawSource source)
+    /// <summary>With recorded noise and no scores, as for an SDE, nothing else applies, so auto takes it too.</summary>
+    private static Method? MartingaleFor(Method method, Chains chains) => method.Family switch
     {
-        Warning[] given = [.. source.Preview.Warnings];
-        if (!source.Preview.HasScores && options.ParsedMethods().Length > 1 && !given.Any(warning => warning.Code == "no-scores"))
-        {
-            yield return new Warning(
-                "no-scores", "There are no scores, so only the plain average can be given. Add the gradient of the log density at each draw.");
-        }
+        MethodFamily.Martingale => method,
+        MethodFamily.Auto when !chains.HasScores && chains.Report?.Noise is not null => new Method(MethodFamily.Martingale, chains.Dimension <= 10 ? 2 : 1),
+        _ => null,
+    };
 
-        if ((options.Unadjusted || source.Preview.IsUnadjusted) && source.Report is null)
-        {
-            yield return new Warning("biased-sampler", "The sampler is unadjusted: every estimate has a bias that its error bar does not cover.");
-        }
-
-        foreach (Warning warning in given)
-        {
-            yield return warning;
-        }
+    /// <summary>A lag window is resolved by at least four batches, and that of esv by eight, as far as memory allows.</summary>
+    private Batching BatchingOf(DrawSource draws, bool isForFitting)
+    {
+        const double MostBatches = 200_000;
+        int forErrors = AsymptoticVariance.NeedsBandwidth(options.Variance) ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue;
+        int forFit = isForFitting && options.Bandwidth is { } width ? (int)Math.Max(width / 8, draws.Lengths.Sum(length => length / MostBatches)) : int.MaxValue;
+        return new Batching(draws.Lengths, Math.Min(forErrors, forFit));
     }
 
-    private static IEnumerable<Warning> Overfitting(int size, Estimate[] plain)
+    private (Summary, Checks) Summarise(DrawSource source, Design design, Batching batching, Equations kept)
     {
-        const int IndependentDrawsPerFunction = 20;
-        double ess = plain.Select(estimate => estimate.Ess).Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Min();
-        if (ess < IndependentDrawsPerFunction * size)
-        {
-            yield return new Warning(
-                "narrow-error-bar",
-                $"{size} coefficients were fitted and averaged on the same {ess:F0} effective draws, so the error bars are too "
-                + "narrow. The cross fit allows for that.");
-        }
-    }
-
-    private Batching BatchingOf(DrawSource draws)
-    {
-        // A window is resolved by at least four batches.
-        bool isWindowed = AsymptoticVariance.NeedsBandwidth(options.Variance);
-        return new Batching(draws.Lengths, isWindowed ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue);
-    }
-
-    private (Summary, Checks) Summarise(DrawSource source, Design design, Equations kept)
-    {
-        var summary = new Summary(design, BatchingOf(source), kept);
+        var summary = new Summary(design, batching, kept);
         source.Fill(summary);
         return (summary, new Checks(summary, source, options.Unadjusted || source.Preview.IsUnadjusted, Threads));
     }

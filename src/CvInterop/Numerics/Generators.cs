@@ -9,6 +9,10 @@ internal enum RandomUse
     Acceptance,
     Start,
     GradientCheck,
+    Batch,
+    SecondBatch,
+    Precision,
+    Data,
 }
 
 /// <summary>

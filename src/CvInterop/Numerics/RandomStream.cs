@@ -22,16 +22,35 @@ internal sealed class RandomStream
     }
 
     /// <summary>Standard normal numbers.</summary>
-    public static RandomStream Normal(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+    public static RandomStream Normal(long seed, RandomUse use, long firstChain, int chains, int rows) =>
         new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillNormal(into), chains, rows);
 
     /// <summary>Numbers in (0, 1].</summary>
-    public static RandomStream Uniform(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+    public static RandomStream Uniform(long seed, RandomUse use, long firstChain, int chains, int rows) =>
         new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillUniform(into), chains, rows);
 
     /// <summary>Exponential numbers of mean 1.</summary>
-    public static RandomStream Exponential(long seed, RandomUse use, int firstChain, int chains, int rows) =>
+    public static RandomStream Exponential(long seed, RandomUse use, long firstChain, int chains, int rows) =>
         new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillExponential(into), chains, rows);
+
+    /// <summary>Passes over that many calls of <see cref="Next"/>, at a small part of their cost.</summary>
+    public void Skip(long calls)
+    {
+        for (; calls > 0 && used < buffer.Rows; calls--)
+        {
+            Next();
+        }
+
+        for (; calls >= buffer.Rows / rows; calls -= buffer.Rows / rows)
+        {
+            generators.FillUniform(buffer);
+        }
+
+        for (; calls > 0; calls--)
+        {
+            Next();
+        }
+    }
 
     /// <summary>The next rows, which stay valid until the next call.</summary>
     [MethodImpl(Simd.Inline)]

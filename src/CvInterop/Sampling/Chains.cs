@@ -3,24 +3,6 @@ using CvInterop.Numerics;
 
 namespace CvInterop.Sampling;
 
-/// <summary>One Markov chain. Its tables are stored draw after draw, and are not copied.</summary>
-/// <param name="Draws">The draws.</param>
-/// <param name="Scores">The gradient of the log density at each draw; empty if it is not known.</param>
-public sealed record Chain(ReadOnlyMemory<double> Draws, ReadOnlyMemory<double> Scores)
-{
-    /// <summary>
-    /// Quantities computed at each draw, such as parameters on their constrained scale. If there are any, integrands
-    /// refer to them and not to the coordinates.
-    /// </summary>
-    public ReadOnlyMemory<double> Values { get; init; }
-
-    /// <summary>
-    /// Importance weights, one for each draw and on any common scale, if the draws come from another distribution
-    /// than the target whose scores are given.
-    /// </summary>
-    public ReadOnlyMemory<double> Weights { get; init; }
-}
-
 /// <summary>Chains from one target, of any lengths.</summary>
 public sealed class Chains
 {
@@ -97,16 +79,8 @@ public sealed class Chains
         return rows.Transposed();
     }
 
-    internal DrawBlock Block(int chain, int first, int count)
-    {
-        Chain whole = Items[chain];
-        var block = new DrawBlock(chain, 0, whole.Draws.Length / Dimension, whole.Draws.Span, whole.Scores.Span)
-        {
-            Values = whole.Values.Span,
-            Weights = whole.Weights.Span,
-        };
-        return block.Slice(first, count);
-    }
+    internal DrawBlock Block(int chain, int first, int count) =>
+        new(chain, first, count, Items[chain]) { Rows = Items[chain].Draws.Length / Dimension, Offset = first };
 
     private void Check(Chain chain, int number)
     {

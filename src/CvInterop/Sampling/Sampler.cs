@@ -6,20 +6,19 @@ namespace CvInterop.Sampling;
 public static class Sampler
 {
     /// <summary>Samples a target and keeps every draw with its score.</summary>
-    /// <param name="potential">The target.</param>
+    /// <param name="target">The target.</param>
     /// <param name="options">The settings; by default 4 chains of 10,000 draws of adapted MALA.</param>
     /// <param name="progress">Told the share of the work done, from any thread.</param>
     /// <param name="cancellation">Stops the run within a step.</param>
     /// <exception cref="InvalidInputException">A setting, the start or the gradient is wrong.</exception>
     /// <exception cref="RunFailedException">An unadjusted chain diverged.</exception>
     public static Chains Sample(
-        IPotential potential,
+        ITarget target,
         SamplerOptions? options = null,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default)
     {
-        var run = new SamplingRun(potential, options ?? new SamplerOptions(), cancellation);
-        var all = new ChainRange(0, run.Options.Chains, run.Options.Draws);
-        return run.Store(all, new ProgressMeter(progress, run.Work(all)));
+        var run = new SamplingRun(target, options ?? new SamplerOptions(), cancellation);
+        return run.Keep(run.MainStage, new ProgressMeter(progress, run.Work(run.MainStage)));
     }
 }

@@ -1,33 +1,6 @@
+using CvInterop.Targets;
+
 namespace CvInterop.Sampling;
-
-/// <summary>The algorithm. With step h, score s and standard normal z, each proposes a point y from x.</summary>
-public enum SamplerKind
-{
-    /// <summary>Metropolis-adjusted Langevin: y = x + h s(x) + sqrt(2h) z, accepted or rejected.</summary>
-    Mala,
-
-    /// <summary>Unadjusted Langevin: the same y, always accepted. Estimates have a bias of order h.</summary>
-    Ula,
-
-    /// <summary>Random-walk Metropolis: y = x + sqrt(2h) z, accepted or rejected.</summary>
-    Rwm,
-}
-
-/// <summary>The linear change of coordinates that burn-in learns when no step is given.</summary>
-public enum Preconditioning
-{
-    /// <summary>Dense up to 100 coordinates, diagonal above.</summary>
-    Auto,
-
-    /// <summary>Scales and correlations.</summary>
-    Dense,
-
-    /// <summary>Scales alone.</summary>
-    Diagonal,
-
-    /// <summary>Only the step is adapted.</summary>
-    None,
-}
 
 /// <summary>What to sample with, and for how long.</summary>
 public sealed record SamplerOptions
@@ -37,6 +10,15 @@ public sealed record SamplerOptions
 
     /// <summary>The step h. If null, each chain adapts its step and a preconditioner during burn-in.</summary>
     public double? Step { get; init; }
+
+    /// <summary>For ULA and Euler: step number n, burn-in included, is h / n^decay, and draws are weighted by their steps.</summary>
+    public double StepDecay { get; init; }
+
+    /// <summary>For stochastic gradients, the rows in a batch. If null, 32, or all the rows if they are fewer.</summary>
+    public int? Batch { get; init; }
+
+    /// <summary>Whether the random numbers behind each draw are kept with it, as martingale control variates need.</summary>
+    public bool RecordNoise { get; init; }
 
     /// <summary>The preconditioner to adapt. A given <see cref="Step"/> is used without one.</summary>
     public Preconditioning Preconditioner { get; init; }
@@ -65,8 +47,49 @@ public sealed record SamplerOptions
     /// <summary>A name for each coordinate. If null, x1, x2, ...</summary>
     public IReadOnlyList<string>? Names { get; init; }
 
-    internal void Validate(int dimension)
+    /// <summary>Whether the chains' own law differs from the target.</summary>
+    internal bool IsUnadjusted => Kind is not (SamplerKind.Mala or SamplerKind.Rwm);
+
+    internal bool UsesMinibatches => Kind is SamplerKind.Sgld or SamplerKind.SgldFp or SamplerKind.SagaLd;
+
+    /// <summary>The step that leads to a draw, counted from 1.</summary>
+    internal double StepAt(long iteration) => Step!.Value * (StepDecay > 0 ? Math.Pow(iteration, -StepDecay) : 1);
+
+    /// <summary>These settings, checked, with the defaults that depend on the target filled in.</summary>
+    internal SamplerOptions For(ITarget target)
     {
+        int? rows = (target as SumPotential)?.Rows ?? (target as MatrixFactorisation)?.Training.Length;
+        SamplerOptions filled = target switch
+        {
+            ISde => this with { Kind = Kind is SamplerKind.Mala ? SamplerKind.Euler : Kind },
+            MatrixFactorisation => this with { Kind = Kind is SamplerKind.Mala ? SamplerKind.Sgld : Kind },
+            IPotential => this,
+            _ => throw new InvalidInputException("A target must be a potential, an SDE or a matrix factorisation."),
+        };
+        Require.That(target is ISde == filled.Kind is SamplerKind.Euler, "The sampler euler is for an SDE, which has no other.");
+        Require.That(
+            target is not MatrixFactorisation || (filled.Kind is SamplerKind.Sgld or SamplerKind.SgldFp && Start is null),
+            "Matrix factorisation is sampled by sgld or sgld-fp, from a start of its own.");
+        if (filled.UsesMinibatches)
+        {
+            Require.That(rows is not null, $"{Spelling.Of(Kind)} needs a target that is a sum over rows of data.");
+            Require.That(Batch is null || (Batch >= 1 && Batch <= rows), $"batch must be from 1 to the {rows} rows, but is {Batch}.");
+            filled = filled with { Batch = Batch ?? Math.Min(32, rows.Value) };
+        }
+
+        filled.Validate(target.Dimension);
+        return filled;
+    }
+
+    private void Validate(int dimension)
+    {
+        Require.That(Step is not null || Kind <= SamplerKind.Rwm, $"{Spelling.Of(Kind)} cannot adapt its step; give one.");
+        Require.That(
+            StepDecay == 0 || (StepDecay is > 0 and <= 1 && Step is not null && Kind is SamplerKind.Ula or SamplerKind.Euler),
+            "step_decay must lie between 0 and 1, and is for ula or euler with a given step.");
+        Require.That(
+            !RecordNoise || (!UsesMinibatches && (Step is not null || Preconditioner is Preconditioning.None)),
+            "Martingale control variates, and recorded noise, need full gradients and no preconditioner: give a step.");
         Require.AtLeast(1, dimension, "The dimension");
         Require.AtLeast(1, Chains, "chains");
         Require.AtLeast(1, Draws, "draws");

@@ -17,18 +17,22 @@ public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainR
     /// <summary>The mean of the chains' steps.</summary>
     public double Step => Options.Step ?? Chains.Average(chain => chain.Step);
 
-    /// <summary>Whether the chains' own law differs from the target.</summary>
-    internal bool IsUnadjusted => Options.Kind is not (SamplerKind.Mala or SamplerKind.Rwm);
+    internal NoiseLayout? Noise { get; init; }
 
     internal IEnumerable<Warning> Warnings()
     {
-        if (IsUnadjusted)
+        if (Options.IsUnadjusted)
         {
             yield return new Warning(
                 "biased-sampler",
                 $"{Spelling.Of(Options.Kind).ToUpperInvariant()} does not sample the target exactly: every estimate has "
-                + $"a bias of the order of the step ({Step:G3}) that its error bar does not cover. Control variates "
-                + "of order 2 remove most of it; MALA has none.");
+                + $"a bias of the order of the step ({Step:G3}) that its error bar does not cover."
+                + Options.Kind switch
+                {
+                    SamplerKind.Euler => "",
+                    SamplerKind.Ula => " Second-order control variates from the score remove most of it; MALA has none.",
+                    _ => " Control variates have no mean of zero under its law either, and can add to the bias.",
+                });
         }
 
         if (Chains.Sum(chain => chain.NonFiniteProposals) is > 0 and long rejected)

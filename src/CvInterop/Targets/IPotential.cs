@@ -1,17 +1,8 @@
 namespace CvInterop.Targets;
 
 /// <summary>A target with density proportional to exp(-U), given by its potential U and the gradient of U.</summary>
-public interface IPotential
+public interface IPotential : ITarget
 {
-    /// <summary>The number of coordinates.</summary>
-    int Dimension { get; }
-
-    /// <summary>
-    /// Whether <see cref="Evaluate"/> may run on several threads at once. If not, all chains advance as one batch on
-    /// the thread that started the run.
-    /// </summary>
-    bool IsThreadSafe => false;
-
     /// <summary>
     /// Evaluates a batch of points. A point's result must not depend on the others. Where the density is zero, give
     /// U = infinity or NaN, and the proposal is rejected; an exception ends the run.

@@ -42,7 +42,7 @@ public class DiagnosticTests
         Expect.Close(expected, AsymptoticVariance.Of([1, 2, 3, 4, 5], estimator, bandwidth), 1e-14);
 
     [Fact]
-    public void Every_estimator_finds_the_variance_of_an_autoregression() => Assert.All(Enum.GetValues<VarianceEstimator>(), estimator =>
+    public void Every_estimator_finds_the_variance_of_an_autoregression() => Assert.All(Enum.GetValues<VarianceEstimator>().Except([VarianceEstimator.BetweenChains]), estimator =>
     {
         // A window of b lags has a relative variance of at most 4b / n, and none here is wider than sqrt(n).
         const int Count = 1_000_000;

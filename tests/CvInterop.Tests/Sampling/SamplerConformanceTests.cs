@@ -55,7 +55,7 @@ public class SamplerConformanceTests
         {
             var run = new SamplingRun(Models.Banknote(), new SamplerOptions { Kind = kind, Step = step, Threads = 1 }, default);
             long before = GC.GetAllocatedBytesForCurrentThread();
-            run.Stream(new ChainRange(0, 2, draws), () => _ => { }, new ProgressMeter(null, 1));
+            run.Stream(new Stage("main", 0, 2, draws), new BlockListener(_ => { }), new ProgressMeter(null, 1));
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 

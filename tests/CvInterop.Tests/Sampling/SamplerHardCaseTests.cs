@@ -24,7 +24,7 @@ public class SamplerHardCaseTests
     public void The_mala_ratio_is_the_analytic_one_at_every_step()
     {
         // With h = 1 the proposal is N(0, 2) wherever the chain is, so the ratio is exp((x^2 - y^2) / 4).
-        var group = new ChainGroup(StandardNormal, seed: 1, firstChain: 0, [[0.3]]);
+        var group = new ChainGroup(StandardNormal.AcrossLanes(1), seed: 1, firstChain: 0, [[0.3]]);
         group.SetStep(0, 1);
         for (int i = 0; i < 1000; i++)
         {

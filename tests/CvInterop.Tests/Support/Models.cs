@@ -1,3 +1,4 @@
+using CvInterop.Estimation;
 using CvInterop.Formats;
 using CvInterop.Hosting;
 using CvInterop.Sampling;
@@ -11,8 +12,11 @@ internal static class Models
     /// <summary>By Gauss-Hermite quadrature.</summary>
     public static readonly double[] BanknoteMeans = [-0.7099469150, 0.7948522228, 0.9949499031, 2.9987287538];
 
-    public static IPotential Banknote(params string[] overrides) =>
-        new ExperimentLoader().Load(Files.Example("banknote.toml"), overrides).Target;
+    public static IPotential Banknote(params string[] overrides) => (IPotential)Load("banknote.toml", overrides).Target;
+
+    public static Experiment Load(string example, params string[] overrides) => new ExperimentLoader().Load(Files.Example(example), overrides);
+
+    public static Result RunExample(string example, params string[] overrides) => new ExperimentRunner().Run(Load(example, overrides)).Runs[0];
 
     public static double[] Normals(int seed, int count) => [.. Normal.Samples(new Random(seed), 0, 1).Take(count)];
 

@@ -9,10 +9,10 @@ namespace CvInterop.ControlVariates;
 /// </summary>
 internal abstract class BasisFunctions
 {
-    public abstract int Count { get; }
+    /// <summary>The most that a fit takes: its equations grow with the square.</summary>
+    public const int LargestCount = 5000;
 
-    /// <summary>The number of partial derivatives that <see cref="Differentiate"/> can give.</summary>
-    public virtual int Directions => 0;
+    public abstract int Count { get; }
 
     /// <summary>
     /// Fills a row of <paramref name="controls"/> for each function, and of <paramref name="psi"/> for at least the
@@ -21,10 +21,10 @@ internal abstract class BasisFunctions
     public abstract void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted);
 
     /// <summary>
-    /// Fills each function's derivative along one direction, scaled so that the products of derivatives, summed over
-    /// the directions, have the mean of -psi_i L psi_j.
+    /// Fills each function's derivative in one coordinate, or in its whitened counterpart where L is whitened. It needs
+    /// all of psi.
     /// </summary>
-    public virtual void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives) => throw new NotSupportedException();
+    public virtual void Differentiate(int coordinate, Matrix points, Matrix psi, Matrix derivatives) => throw new NotSupportedException();
 
     /// <summary>The control variates at any number of points.</summary>
     public Matrix Controls(Matrix points, Matrix scores)

@@ -45,7 +45,7 @@ internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariab
 
             if (whiten && used.Length > 1)
             {
-                var inverse = Matrix.Create(used.Length, used.Length, (i, j) => i == j ? 1 : 0);
+                var inverse = Matrix.Identity(used.Length);
                 LinearAlgebra.Managed.SolveUpper(root, inverse);
                 return new Frame(used, centre, inverse, root.Transposed(), [.. used.Select(_ => 1.0)]);
             }

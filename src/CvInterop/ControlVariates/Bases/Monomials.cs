@@ -17,6 +17,8 @@ internal sealed class Monomials
     /// <summary>Stands for the constant 1, which is not in the list.</summary>
     public const int One = -1;
 
+    public const int HighestOrder = 20;
+
     private readonly List<Monomial> list = [];
     private readonly Dictionary<(int Parent, int Variable), int> children = [];
 
@@ -46,6 +48,18 @@ internal sealed class Monomials
     /// <summary>How many there would be; a double, since an absurd order must be refused and not overflow.</summary>
     public static double CountFor(int variables, int order, bool diagonal) =>
         diagonal ? (double)variables * order : SpecialFunctions.Binomial(variables + order, order) - 1;
+
+    /// <summary>The variables of a monomial with their powers, from the last to the first.</summary>
+    public IEnumerable<(int Variable, int Power)> Powers(int index)
+    {
+        for (int previous = -1; index != One; (previous, index) = (list[index].Variable, list[index].Parent))
+        {
+            if (list[index].Variable != previous)
+            {
+                yield return (list[index].Variable, list[index].Power);
+            }
+        }
+    }
 
     /// <summary>The derivative in one variable, as a factor and a monomial.</summary>
     public (int Factor, int Monomial) Derivative(int index, int variable)

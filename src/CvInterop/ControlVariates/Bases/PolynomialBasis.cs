@@ -10,18 +10,23 @@ internal sealed class PolynomialBasis(Frame frame, int order, bool diagonal) : B
 
     public Frame Frame => frame;
 
+    public Monomials Monomials => monomials;
+
     public int Order => order;
 
     public bool IsDiagonal => diagonal;
 
     public override int Count => monomials.Count;
 
-    public override int Directions => frame.Dimension;
-
     /// <summary>Each function costs a few products, by L(psi u) = u L psi + psi L u + 2 diffusion d psi / du.</summary>
     [MethodImpl(Simd.Hot)]
     public override void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted)
     {
+        if (Count == 0)
+        {
+            return;
+        }
+
         // The top degree is the largest, and is no parent of anything.
         int psiNeeded = Math.Max(psiWanted, monomials[Count - 1].Parent + 1);
         frame.Evaluate(points, scores, psi, controls);
@@ -42,14 +47,15 @@ internal sealed class PolynomialBasis(Frame frame, int order, bool diagonal) : B
         }
     }
 
-    public override void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives)
+    public override void Differentiate(int coordinate, Matrix points, Matrix psi, Matrix derivatives)
     {
         derivatives.Clear();
-        for (int m = 0; m < Count; m++)
+        int variable = Array.IndexOf(frame.Coordinates, coordinate);
+        for (int m = 0; variable >= 0 && m < Count; m++)
         {
-            if (monomials.Derivative(m, direction) is ( > 0 and int factor, int monomial))
+            if (monomials.Derivative(m, variable) is ( > 0 and int factor, int monomial))
             {
-                AddMonomial(factor * Math.Sqrt(frame.Diffusion[direction]), monomial, psi, derivatives[m]);
+                AddMonomial(factor * Math.Sqrt(frame.Diffusion[variable]), monomial, psi, derivatives[m]);
             }
         }
     }

@@ -9,8 +9,6 @@ internal sealed class SumBasis(params BasisFunctions[] parts) : BasisFunctions
 
     public override int Count { get; } = parts.Sum(part => part.Count);
 
-    public override int Directions => parts.Max(part => part.Directions);
-
     public override void Evaluate(Matrix points, Matrix scores, Matrix psi, Matrix controls, int psiWanted)
     {
         for (int i = 0, first = 0; i < parts.Length; first += parts[i++].Count)
@@ -19,11 +17,11 @@ internal sealed class SumBasis(params BasisFunctions[] parts) : BasisFunctions
         }
     }
 
-    public override void Differentiate(int direction, Matrix points, Matrix psi, Matrix derivatives)
+    public override void Differentiate(int coordinate, Matrix points, Matrix psi, Matrix derivatives)
     {
         for (int i = 0, first = 0; i < parts.Length; first += parts[i++].Count)
         {
-            parts[i].Differentiate(direction, points, psi.RowsFrom(first, parts[i].Count), derivatives.RowsFrom(first, parts[i].Count));
+            parts[i].Differentiate(coordinate, points, psi.RowsFrom(first, parts[i].Count), derivatives.RowsFrom(first, parts[i].Count));
         }
     }
 }

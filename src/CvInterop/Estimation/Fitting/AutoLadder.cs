@@ -13,11 +13,12 @@ internal static class AutoLadder
     // The Gram matrix may take about this many multiplications, or a few times the cost of reading the draws.
     private const double Operations = 1e10, AlwaysAffordable = 35;
 
-    // Orders above the second give less for their memory. The cv criterion has the slower solver.
+    // Orders above the second give less for their memory. The criteria cv and esv cost more.
     private const double LargestHighOrder = 500, LargestSecondOrder = 2000, LargestSecondCheck = 130, LargestCv = 70;
 
-    public static List<Func<Recipe>[]> For(Polynomials polynomials, long draws, int highestOrder = HighestOrder)
+    public static List<Func<Recipe>[]> For(Polynomials polynomials, Batching batching, int highestOrder = HighestOrder)
     {
+        long draws = batching.Draws;
         double affordable = Math.Min((double)draws / DrawsPerFunction, Math.Max(AlwaysAffordable, Math.Sqrt(2 * Operations / draws)));
 
         // Past the highest order that could be chosen, one more checks on it, and a second where that is cheap.
@@ -37,14 +38,15 @@ internal static class AutoLadder
         return
         [
             .. from shape in shapes
-               where polynomials.SizeOf(shape.Order, shape.Diagonal) <= Plan.LargestBasis
-               select Rung(polynomials, draws, shape.Order, shape.Diagonal)
+               where polynomials.SizeOf(shape.Order, shape.Diagonal) <= BasisFunctions.LargestCount
+               select Rung(polynomials, batching, shape.Order, shape.Diagonal)
                    .Select(make => new Func<Recipe>(() => make() with { Order = shape.Order })).ToArray(),
         ];
     }
 
-    private static IEnumerable<Func<Recipe>> Rung(Polynomials polynomials, long draws, int order, bool diagonal)
+    private static IEnumerable<Func<Recipe>> Rung(Polynomials polynomials, Batching batching, int order, bool diagonal)
     {
+        long draws = batching.Draws;
         var spec = new PolynomialSpec(Criterion.Zv, order, Whiten: true, diagonal);
         var method = new Method(MethodFamily.Zv, order) { IsDiagonal = diagonal };
         double size = polynomials.SizeOf(order, diagonal);
@@ -65,6 +67,12 @@ internal static class AutoLadder
         if (size <= Math.Min(LargestCv, (double)draws / DrawsPerFunction))
         {
             yield return polynomials.Reserve($"{method with { Family = MethodFamily.Cv }}", spec with { Criterion = Criterion.Cv });
+        }
+
+        int bandwidth = batching.Size * (int)Math.Ceiling(Math.Sqrt(batching.Lengths.Average()) / batching.Size);
+        if (size <= Math.Min(LargestCv, draws / (double)bandwidth / 3))
+        {
+            yield return polynomials.Reserve($"{method with { Family = MethodFamily.Esv }}(bandwidth {bandwidth})", spec, bandwidth, SpectralWindow.Bartlett);
         }
     }
 }

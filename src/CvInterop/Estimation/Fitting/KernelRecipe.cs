@@ -12,9 +12,6 @@ internal sealed record KernelRecipe(string Name, BasisFunctions Basis, DistinctD
 
     private const int MostNystromDraws = 20_000, TuningDraws = 400;
 
-    private readonly Lock gate = new();
-    private KernelSystem? system;
-
     public static KernelRecipe For(Method method, ReduceOptions options, Chains chains, Polynomials polynomials)
     {
         DistinctDraws draws = DistinctDraws.Of(chains, method.IsNystrom ? MostNystromDraws : int.MaxValue);
@@ -25,7 +22,7 @@ internal sealed record KernelRecipe(string Name, BasisFunctions Basis, DistinctD
                 + $"chains to that many, or use {method with { IsNystrom = true }}.");
         double size = polynomials.SizeOf(method.Order ?? 0, method.IsDiagonal);
         Require.That(
-            size <= Math.Min(draws.Count / 2, Plan.LargestBasis),
+            size <= Math.Min(draws.Count / 2, BasisFunctions.LargestCount),
             $"{method} has {size:N0} polynomial terms, too many for {draws.Count:N0} distinct draws. Lower the order.");
 
         Frame frame = polynomials.FrameOf(options.Whiten);
@@ -59,11 +56,7 @@ internal sealed record KernelRecipe(string Name, BasisFunctions Basis, DistinctD
 
     private (Matrix Coefficients, double[] Constants) Fit(Training training, int? withoutFold)
     {
-        lock (gate)
-        {
-            system ??= new KernelSystem(Controls(), Nodes, training.Summary.Design.ResponsesAt(Draws.Quantities));
-        }
-
+        KernelSystem system = training.Remember(Basis, () => new KernelSystem(Controls(), Nodes, training.Summary.Design.ResponsesAt(Draws.Quantities)));
         Batching batching = training.Summary.Batching;
         return system.Solve(i => batching.FoldOf(batching.BatchOf(Draws.Places[i].Chain, Draws.Places[i].Draw)) != withoutFold);
     }

@@ -1,5 +1,6 @@
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
+using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
 
@@ -17,6 +18,26 @@ internal sealed record Term(BasisFunctions Basis, Matrix Coefficients)
 /// <param name="Chosen">For each response, the recipe that was used, if that is more than the name says.</param>
 internal sealed record MethodFit(string Method, IReadOnlyList<Term> Terms, IReadOnlyList<string>? Chosen = null)
 {
+    /// <summary>In place of terms, for a martingale method.</summary>
+    public MartingaleFit? Martingale { get; init; }
+
+    /// <summary>The first responses at some draws, a column each, corrected, in a new matrix.</summary>
+    public Matrix Corrected(Matrix responses, Matrix points, Matrix scores)
+    {
+        Matrix corrected = responses.Copy();
+        for (int first = 0; first < points.Columns; first += DrawBlock.Capacity)
+        {
+            Range part = first..Math.Min(points.Columns, first + DrawBlock.Capacity);
+            foreach ((BasisFunctions basis, Matrix coefficients) in Terms)
+            {
+                Matrix controls = basis.Controls(points.Slice(.., part), scores.Slice(.., part)).RowsFrom(0, coefficients.Columns);
+                LinearAlgebra.For(controls.Rows).AddProduct(coefficients.RowsFrom(0, corrected.Rows), controls.Transposed(), corrected.Slice(.., part));
+            }
+        }
+
+        return corrected;
+    }
+
     /// <summary>A row for each response, with its corrected sum in each batch.</summary>
     public Matrix SumsOn(Summary summary, Threads threads)
     {
@@ -40,4 +61,7 @@ internal sealed record Correction(MethodFit Fit, Matrix Sums, Matrix? InSample =
 {
     /// <summary>For each response, a factor on the variance that allows for the choice of recipe.</summary>
     public IReadOnlyList<double>? Widenings { get; init; }
+
+    /// <summary>For a martingale: the sums without the chains' starts, and the variance that those add to each mean.</summary>
+    public (Matrix Sums, double[] StartVariances)? Regrouped { get; init; }
 }

@@ -22,7 +22,7 @@ internal sealed class Polynomials(Pilot pilot, int[] coordinates)
 
     /// <summary>The highest order with at most that many functions; perhaps 0.</summary>
     public int HighestOrder(double size, bool diagonal) =>
-        Dimension == 0 ? 0 : Enumerable.Range(0, Method.HighestOrder + 1).Last(order => SizeOf(order, diagonal) <= size);
+        Dimension == 0 ? 0 : Enumerable.Range(0, Monomials.HighestOrder + 1).Last(order => SizeOf(order, diagonal) <= size);
 
     /// <summary>Returns a function that makes the recipe, to be called once all are reserved.</summary>
     public Func<Recipe> Reserve(string name, PolynomialSpec spec, Penalty penalty = default)
@@ -30,13 +30,24 @@ internal sealed class Polynomials(Pilot pilot, int[] coordinates)
         reserved.Add(spec);
         return () =>
         {
-            PolynomialSpec[] kin = [.. reserved.Where(other => (other.Whiten, other.Diagonal) == (spec.Whiten, spec.Diagonal))];
-            bases.TryAdd((spec.Whiten, spec.Diagonal), new PolynomialBasis(FrameOf(spec.Whiten), kin.Max(other => other.Order), spec.Diagonal));
-            int largest = kin.Where(other => other.Criterion == spec.Criterion).Max(other => other.Order);
-            var fit = new FitSpec(bases[(spec.Whiten, spec.Diagonal)], spec.Criterion, (int)SizeOf(largest, spec.Diagonal));
+            int largest = KinOf(spec).Where(other => other.Criterion == spec.Criterion).Max(other => other.Order);
+            var fit = new FitSpec(BasisOf(spec), spec.Criterion!.Value, (int)SizeOf(largest, spec.Diagonal));
             return new LinearRecipe(name, fit, (int)SizeOf(spec.Order, spec.Diagonal), penalty);
         };
     }
+
+    /// <summary>The same for the spectral criterion, which needs no equations from the pass.</summary>
+    public Func<Recipe> Reserve(string name, PolynomialSpec spec, int bandwidth, SpectralWindow window)
+    {
+        reserved.Add(spec with { Criterion = null });
+        return () => new SpectralRecipe(name, BasisOf(spec), (int)SizeOf(spec.Order, spec.Diagonal), bandwidth, window);
+    }
+
+    private IEnumerable<PolynomialSpec> KinOf(PolynomialSpec spec) => reserved.Where(other => (other.Whiten, other.Diagonal) == (spec.Whiten, spec.Diagonal));
+
+    private PolynomialBasis BasisOf(PolynomialSpec spec) => bases.TryGetValue((spec.Whiten, spec.Diagonal), out PolynomialBasis? basis)
+        ? basis
+        : bases[(spec.Whiten, spec.Diagonal)] = new PolynomialBasis(FrameOf(spec.Whiten), KinOf(spec).Max(other => other.Order), spec.Diagonal);
 }
 
-internal readonly record struct PolynomialSpec(Criterion Criterion, int Order, bool Whiten, bool Diagonal);
+internal readonly record struct PolynomialSpec(Criterion? Criterion, int Order, bool Whiten, bool Diagonal);

@@ -24,7 +24,7 @@ internal sealed record LinearRecipe(string Name, FitSpec Fit, int Size, Penalty 
 {
     public override FitSpec Equations => Fit;
 
-    public override Matrix Solve(Training training, int? withoutFold) => training.System(Fit, withoutFold).Solve(Size, Penalty);
+    public override Matrix Solve(Training training, int? withoutFold) => training.System(Fit, withoutFold).Solve(Size, Penalty, training.Cutoff);
 }
 
 /// <summary>What a method may use: one recipe, or several to choose from by their held-out variance.</summary>

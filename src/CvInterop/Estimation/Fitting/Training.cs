@@ -5,17 +5,22 @@ using CvInterop.Numerics;
 namespace CvInterop.Estimation;
 
 /// <summary>Fits methods on a summary: solves recipes, cross-fits them, and chooses among them.</summary>
-internal sealed class Training(Summary summary, Threads threads)
+internal sealed class Training(Summary summary, Threads threads, double? cutoff)
 {
-    private readonly ConcurrentDictionary<(FitSpec, int?), LinearSystem> systems = [];
+    private readonly ConcurrentDictionary<object, Lazy<object>> remembered = [];
     private readonly ErrorBars errorBars = new(summary);
     private bool keepsSystems;
 
     public Summary Summary => summary;
 
-    public LinearSystem System(FitSpec fit, int? withoutFold) => keepsSystems
-        ? systems.GetOrAdd((fit, withoutFold), _ => summary.System(fit, withoutFold))
-        : summary.System(fit, withoutFold);
+    public double? Cutoff => cutoff;
+
+    public LinearSystem System(FitSpec fit, int? withoutFold) =>
+        keepsSystems ? Remember((fit, withoutFold), () => summary.System(fit, withoutFold)) : summary.System(fit, withoutFold);
+
+    /// <summary>Work that the folds or the recipes of one method share.</summary>
+    public T Remember<T>(object key, Func<T> make)
+        where T : notnull => (T)remembered.GetOrAdd(key, _ => new Lazy<object>(() => make())).Value;
 
     /// <summary>The method's fit, with the training draws' own sums: cross-fitted ones if asked for.</summary>
     /// <param name="strategy">The method.</param>
@@ -58,7 +63,7 @@ internal sealed class Training(Summary summary, Threads threads)
         }
 
         keepsSystems = false;
-        systems.Clear();
+        remembered.Clear();
         return selection.Outcome($"{strategy.Method}", cross);
     }
 

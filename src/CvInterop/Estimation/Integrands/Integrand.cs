@@ -1,4 +1,5 @@
 using CvInterop.Numerics;
+using CvInterop.Targets;
 
 namespace CvInterop.Estimation;
 
@@ -50,6 +51,19 @@ public sealed class Integrand
                 values[i] = function(point);
             }
         });
+
+    /// <summary>The probability that a classifier gives to the observed class, averaged over held-out rows.</summary>
+    /// <param name="heldOut">A logistic or probit regression made of those rows.</param>
+    /// <param name="name">The name in results.</param>
+    public static Integrand PredictiveProbability(Regression heldOut, string name = "predictive")
+    {
+        Require.That(heldOut.IsBinary, "A predictive probability needs a logistic or a probit regression.");
+        return new Integrand(name, names =>
+        {
+            Require.That(names.Count == heldOut.Dimension, $"The held-out rows have {heldOut.Dimension} predictors, not {names.Count}.");
+            return heldOut.ByRow.MeanLikelihood;
+        });
+    }
 
     internal static Integrand Moment(string name, int index, int power) =>
         new(power == 1 ? name : $"{name}^{power}", _ => (quantities, values) =>

@@ -94,17 +94,18 @@ internal sealed class BlockSummariser
     private void NoteBatches(DrawBlock block, Matrix f)
     {
         Batching batching = summary.Batching;
-        for (int i = 0; i < block.Weights.Length; i++)
+        ReadOnlySpan<double> weights = block.Weights, draws = block.Draws, scores = block.Scores;
+        for (int i = 0; i < weights.Length; i++)
         {
-            summary.Weights[batching.BatchOf(block.Chain, block.FirstDraw + i)] += block.Weights[i];
+            summary.Weights[batching.BatchOf(block.Chain, block.FirstDraw + i)] += weights[i];
         }
 
         for (int i = (batching.Size - block.FirstDraw % batching.Size) % batching.Size; i < block.Count; i += batching.Size)
         {
             int draw = block.FirstDraw + i, batch = batching.BatchOf(block.Chain, draw);
-            summary.Weights[batch] += block.Weights.IsEmpty ? Math.Min(batching.Size, batching.Lengths[block.Chain] - draw) : 0;
-            block.Slice(i, 1).Scores.CopyTo(summary.FirstScores[batch]);
-            block.Draws.Slice(i * design.Dimension, design.Dimension).CopyTo(summary.FirstPoints[batch]);
+            summary.Weights[batch] += weights.IsEmpty ? Math.Min(batching.Size, batching.Lengths[block.Chain] - draw) : 0;
+            scores.Slice(scores.IsEmpty ? 0 : i * design.Dimension, scores.IsEmpty ? 0 : design.Dimension).CopyTo(summary.FirstScores[batch]);
+            draws.Slice(i * design.Dimension, design.Dimension).CopyTo(summary.FirstPoints[batch]);
             for (int k = 0; k < design.Names.Count; k++)
             {
                 summary.FirstValues[batch, k] = f[k, i];

@@ -7,36 +7,41 @@ namespace CvInterop.Estimation;
 /// The normal equations of chains that run at the same time. Each chain has its own, one set for each fold that it
 /// touches, and they join the summary in the order of the chains, so the rounding does not depend on who ends first.
 /// </summary>
-internal sealed class ChainTallies(Summary summary)
+internal sealed class ChainTallies(Summary summary) : DrawSink
 {
-    private readonly Dictionary<int, NormalEquations[]>?[] tallies = new Dictionary<int, NormalEquations[]>[summary.Batching.Chains];
+    private readonly SortedDictionary<int, NormalEquations[]>?[] tallies = new SortedDictionary<int, NormalEquations[]>[summary.Batching.Chains];
     private readonly bool[] finished = new bool[summary.Batching.Chains];
     private readonly Lock gate = new();
     private int merged;
 
-    public void Add(DrawBlock block, BlockSummariser summariser)
+    public override Action<DrawBlock> NewReceiver()
     {
-        Batching batching = summary.Batching;
-        Dictionary<int, NormalEquations[]> folds = tallies[block.Chain] ??= [];
-        for (int done = 0, count; done < block.Count; done += count)
+        var summariser = new BlockSummariser(summary);
+        return block =>
         {
-            int draw = block.FirstDraw + done, fold = batching.FoldOf(batching.BatchOf(block.Chain, draw));
-            count = Math.Min(block.Count - done, batching.DrawsIn(fold, block.Chain).End - draw);
-            if (!folds.TryGetValue(fold, out NormalEquations[]? equations))
+            Batching batching = summary.Batching;
+            for (int done = 0, count; done < block.Count; done += count)
             {
-                folds[fold] = equations = summary.EmptyEquations();
+                int draw = block.FirstDraw + done, fold = batching.FoldOf(batching.BatchOf(block.Chain, draw));
+                count = Math.Min(block.Count - done, batching.DrawsIn(fold, block.Chain).End - draw);
+                summariser.Add(block.Slice(done, count), EquationsOf(block.Chain, fold));
             }
-
-            summariser.Add(block.Slice(done, count), equations);
-        }
-
-        if (block.FirstDraw + block.Count == batching.Lengths[block.Chain])
-        {
-            Finish(block.Chain);
-        }
+        };
     }
 
-    private void Finish(int chain)
+    public override IEnumerable<Memory<double>> StateOf(int chain, int draws)
+    {
+        Batching batching = summary.Batching;
+        (int first, int last) = (batching.BatchOf(chain, 0), batching.BatchOf(chain, draws - 1));
+        return draws == 0 ? [] :
+        [
+            .. summary.StateOf(first..(last + 1)),
+            .. Enumerable.Range(batching.FoldOf(first), batching.FoldOf(last) - batching.FoldOf(first) + 1)
+                .SelectMany(fold => EquationsOf(chain, fold)).SelectMany(equations => equations.State),
+        ];
+    }
+
+    public override void Finish(int chain)
     {
         lock (gate)
         {
@@ -48,5 +53,11 @@ internal sealed class ChainTallies(Summary summary)
                 }
             }
         }
+    }
+
+    private NormalEquations[] EquationsOf(int chain, int fold)
+    {
+        SortedDictionary<int, NormalEquations[]> folds = tallies[chain] ??= [];
+        return folds.TryGetValue(fold, out NormalEquations[]? equations) ? equations : folds[fold] = summary.EmptyEquations();
     }
 }

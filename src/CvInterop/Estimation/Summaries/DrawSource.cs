@@ -61,38 +61,31 @@ internal sealed class StoredDraws(Chains chains, Threads threads) : DrawSource
 }
 
 /// <summary>Chains too long to keep: each block is summarised on the thread that sampled it, and dropped.</summary>
-internal sealed class LiveDraws(SamplingRun run, ChainRange range, ProgressMeter meter, Chains preview) : DrawSource
+internal sealed class LiveDraws(SamplingRun run, Stage stage, ProgressMeter meter, Chains preview) : DrawSource
 {
+    private const double MostKeptNumbers = 2e6;
+    private const int PreviewChains = 4;
+
     private SamplingReport? report;
 
-    public override IReadOnlyList<int> Lengths { get; } = [.. Enumerable.Repeat(range.Draws, range.Count)];
+    public override IReadOnlyList<int> Lengths { get; } = [.. Enumerable.Repeat(stage.Draws, stage.Chains)];
 
     public override Chains Preview => preview;
 
     public override SamplingReport? Report => report;
 
-    /// <summary>Samples the chains now if they are small enough to keep, else during the pass.</summary>
-    public static DrawSource Of(SamplingRun run, ChainRange range, ProgressMeter meter)
+    /// <summary>Samples the chains now if they are small or must be kept, else during the pass.</summary>
+    public static DrawSource Of(SamplingRun run, Stage stage, ProgressMeter meter, bool mustKeep)
     {
-        const double MostStoredNumbers = 2e6;
-        if ((double)range.Count * range.Draws * run.Names.Count <= MostStoredNumbers)
+        if (mustKeep || (double)stage.Chains * stage.Draws * run.Names.Count <= MostKeptNumbers)
         {
-            return new StoredDraws(run.Store(range, meter), run.Threads);
+            return new StoredDraws(run.Keep(stage, meter), run.Threads);
         }
 
-        ChainRange start = range with { Count = Math.Min(range.Count, 4), Draws = Math.Min(range.Draws, Pilot.Size) };
-        return new LiveDraws(run, range, meter, run.Store(start, new ProgressMeter(null, 1)));
+        int chains = Math.Min(stage.Chains, PreviewChains);
+        var start = new Stage($"{stage.Name}-preview", stage.FirstChain, chains, Math.Min(stage.Draws, 2 * Pilot.Size / chains));
+        return new LiveDraws(run, stage, meter, run.Keep(start, new ProgressMeter(null, 1)));
     }
 
-    public override void Fill(Summary summary)
-    {
-        var tallies = new ChainTallies(summary);
-        DrawSink NewSink()
-        {
-            var summariser = new BlockSummariser(summary);
-            return block => tallies.Add(block with { Chain = block.Chain - range.First }, summariser);
-        }
-
-        report = run.Stream(range, NewSink, meter);
-    }
+    public override void Fill(Summary summary) => report = run.Stream(stage, new ChainTallies(summary), meter);
 }

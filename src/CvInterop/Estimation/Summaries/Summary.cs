@@ -63,6 +63,12 @@ internal sealed class Summary
 
     public Matrix Controls(BasisFunctions basis) => controls[basis];
 
+    /// <summary>All that is kept of some batches.</summary>
+    public IEnumerable<Memory<double>> StateOf(Range batches) =>
+        ((Matrix[])[Responses, Points, FirstPoints, FirstScores, FirstValues, .. Design.Bases.Select(Controls)])
+            .Select(matrix => matrix.Slice(batches, ..).Memory)
+            .Prepend(Weights.AsMemory(batches));
+
     /// <summary>One for each of the design's fits, or none.</summary>
     public NormalEquations[] EmptyEquations() =>
         Kept is Equations.None ? [] : [.. Design.Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Design.Responses))];

@@ -36,6 +36,12 @@ internal readonly struct Matrix
     /// <summary>The distance from the start of one row to the start of the next.</summary>
     public int Stride { get; }
 
+    /// <summary>All rows as one run of numbers, with whatever pads them.</summary>
+    public Span<double> Flat => Memory.Span;
+
+    /// <inheritdoc cref="Flat"/>
+    public Memory<double> Memory => data.AsMemory(offset, Rows * Stride);
+
     public Span<double> this[int row]
     {
         [MethodImpl(Simd.Inline)]
@@ -64,6 +70,9 @@ internal readonly struct Matrix
     [MethodImpl(Simd.Inline)]
     public Matrix RowsFrom(int first, int count) => new(data, offset + first * Stride, count, Columns, Stride);
 
+    [MethodImpl(Simd.Inline)]
+    public Matrix ColumnView(int column) => new(data, offset + column, Rows, 1, Stride);
+
     /// <summary>Copies a table stored row after row.</summary>
     public static Matrix From(ReadOnlySpan<double> table, int columns)
     {
@@ -75,6 +84,8 @@ internal readonly struct Matrix
 
         return matrix;
     }
+
+    public static Matrix Identity(int size) => Create(size, size, (i, j) => i == j ? 1 : 0);
 
     public static Matrix Create(int rows, int columns, Func<int, int, double> entry)
     {

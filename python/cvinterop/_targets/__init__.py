@@ -1,0 +1,25 @@
+"""What can be sampled."""
+
+from .base import Target
+from .functions import LogDensity, Potential, Sde, SumPotential
+from .models import Gaussian, GaussianMixture, MatrixFactorisation, Ring, TwoModePosterior
+from .native import NativePotential
+from .regressions import LinearRegression, LogisticRegression, ProbitRegression, zellner
+
+__all__ = [
+    "Gaussian",
+    "GaussianMixture",
+    "LinearRegression",
+    "LogDensity",
+    "LogisticRegression",
+    "MatrixFactorisation",
+    "NativePotential",
+    "Potential",
+    "ProbitRegression",
+    "Ring",
+    "Sde",
+    "SumPotential",
+    "Target",
+    "TwoModePosterior",
+    "zellner",
+]

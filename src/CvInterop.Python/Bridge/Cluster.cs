@@ -1,0 +1,114 @@
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+using CvInterop.Sampling;
+
+namespace CvInterop.Python.Bridge;
+
+/// <summary>Snapshots of finished chains as one array of numbers: for each, its number, its length and itself.</summary>
+public sealed class Parcel
+{
+    private readonly List<double> numbers = [];
+
+    internal Parcel(IEnumerable<(int Chain, ChainSnapshot Snapshot)> chains)
+    {
+        foreach ((int chain, ChainSnapshot snapshot) in chains)
+        {
+            ReadOnlySpan<double> packed = MemoryMarshal.Cast<byte, double>(snapshot.ToBytes());
+            numbers.AddRange([chain, packed.Length, .. packed]);
+        }
+    }
+
+    public int Length => numbers.Count;
+
+    public void CopyTo(Buffer destination) => numbers.CopyTo(destination.Span);
+
+    internal static void Unpack(ReadOnlySpan<double> numbers, string stage, ChainStore store)
+    {
+        for (; !numbers.IsEmpty; numbers = numbers[(2 + (int)numbers[1])..])
+        {
+            store.Save(stage, (int)numbers[0], ChainSnapshot.FromBytes(MemoryMarshal.AsBytes(numbers.Slice(2, (int)numbers[1]))));
+        }
+    }
+}
+
+/// <summary>The end of a cluster that merges what the workers did.</summary>
+/// <param name="dispatch">Given a run, a stage and its missing chains, has them run and calls <see cref="Receive"/>.</param>
+public sealed class Cluster(Action<int, string, int[]> dispatch)
+{
+    private ChainStore store = new MemoryStore();
+    private int trainingChains;
+
+    /// <summary>The chains of the training stage, which workers need for the main one.</summary>
+    public Parcel Training() => new(Enumerable.Range(0, trainingChains).Select(chain => (chain, store.Load("training", chain)!)));
+
+    public void Receive(string stage, Buffer parcel) => Parcel.Unpack(parcel.Span, stage, store);
+
+    internal ChainStore Coordinate(int run, ChainStore? checkpoint)
+    {
+        (store, trainingChains) = (checkpoint ?? new MemoryStore(), 0);
+        return new Coordinator(store, (stage, chains) =>
+        {
+            dispatch(run, stage, [.. Enumerable.Range(0, chains).Where(chain => store.Load(stage, chain)?.Report is null)]);
+            trainingChains = stage == "training" ? chains : trainingChains;
+        });
+    }
+
+    private sealed class Coordinator(ChainStore store, Action<string, int> fill) : ChainStore
+    {
+        public override Range Begin(string stage, int chains)
+        {
+            // A preview is short, and every process makes its own.
+            if (stage is "main" or "training")
+            {
+                fill(stage, chains);
+            }
+
+            return ..chains;
+        }
+
+        public override ChainSnapshot? Load(string stage, int chain) => store.Load(stage, chain);
+
+        public override void Save(string stage, int chain, ChainSnapshot snapshot) => store.Save(stage, chain, snapshot);
+    }
+}
+
+internal class MemoryStore : ChainStore
+{
+    private readonly ConcurrentDictionary<(string, int), ChainSnapshot> snapshots = [];
+
+    public override ChainSnapshot? Load(string stage, int chain) => snapshots.GetValueOrDefault((stage, chain));
+
+    public override void Save(string stage, int chain, ChainSnapshot snapshot) => snapshots[(stage, chain)] = snapshot;
+}
+
+/// <summary>Lets a worker follow a run up to one stage, run its share of that, and stop.</summary>
+internal sealed class WorkerStore(string wanted, Range share, Buffer training) : MemoryStore
+{
+    private bool isDone;
+
+    public override Range Begin(string stage, int chains) => stage == wanted ? share : ..chains;
+
+    public override void End(string stage)
+    {
+        if (stage == wanted)
+        {
+            isDone = true;
+            throw new OperationCanceledException();
+        }
+    }
+
+    public Parcel Collect(Action run)
+    {
+        Parcel.Unpack(training.Span, "training", this);
+        try
+        {
+            run();
+        }
+        catch (OperationCanceledException) when (isDone)
+        {
+            // The rest of the run is the coordinator's.
+        }
+
+        return new Parcel(Enumerable.Range(share.Start.Value, share.End.Value - share.Start.Value).Select(chain => (chain, Load(wanted, chain)!)));
+    }
+}

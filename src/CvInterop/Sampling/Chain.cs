@@ -1,0 +1,38 @@
+namespace CvInterop.Sampling;
+
+/// <summary>One Markov chain. Its tables are stored draw after draw, and are not copied.</summary>
+/// <param name="Draws">The draws.</param>
+/// <param name="Scores">The gradient of the log density at each draw; empty if it is not known.</param>
+public sealed record Chain(ReadOnlyMemory<double> Draws, ReadOnlyMemory<double> Scores)
+{
+    /// <summary>
+    /// Quantities computed at each draw, such as parameters on their constrained scale. If there are any, integrands
+    /// refer to them and not to the coordinates.
+    /// </summary>
+    public ReadOnlyMemory<double> Values { get; init; }
+
+    /// <summary>
+    /// Importance weights, one for each draw and on any common scale, if the draws come from another distribution
+    /// than the target whose scores are given.
+    /// </summary>
+    public ReadOnlyMemory<double> Weights { get; init; }
+
+    /// <summary>
+    /// If recorded, a row for each draw: the normal numbers that led to it, the uniform number that decided on it if
+    /// the sampler can reject, and the factor or factors on the normal numbers.
+    /// </summary>
+    public ReadOnlyMemory<double> Noise { get; internal init; }
+
+    internal ReadOnlyMemory<double> this[DrawTable table] => table switch
+    {
+        DrawTable.Draws => Draws,
+        DrawTable.Scores => Scores,
+        DrawTable.Values => Values,
+        DrawTable.Weights => Weights,
+        _ => Noise,
+    };
+
+    /// <summary>From a function that gives each table by its number.</summary>
+    internal static Chain Of(Func<int, ReadOnlyMemory<double>> table) =>
+        new(table(0), table(1)) { Values = table(2), Weights = table(3), Noise = table(4) };
+}

@@ -1,0 +1,49 @@
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+
+namespace CvInterop.Sampling;
+
+/// <summary>The unadjusted Langevin algorithm. It cannot reject, so a point that it should not reach ends the run.</summary>
+internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
+{
+    // In equilibrium U lies about dimension / 2 above its minimum. An unstable chain may swing far above that
+    // without ever overflowing.
+    private const double DivergentRisePerCoordinate = 1e3;
+
+    [MethodImpl(Simd.Hot)]
+    public void Step() => Simd.Run(this);
+
+    [MethodImpl(Simd.Hot)]
+    public void Run<V>()
+        where V : struct, ILanes<V>
+    {
+        group.Propose<V>(drift: 1);
+        group.AcceptAll();
+        V diverged = 0.0;
+        for (int lane = 0; lane < group.Count; lane += V.Count)
+        {
+            V value = group.Current.Values.Load<V>(0, lane) + group.Current.ZeroIfFinite<V>(lane), lowest = group.Lowest.Load<V>(0, lane);
+            V moved = V.IfLess(value - lowest, DivergentRisePerCoordinate * group.Dimension, 1.0, 0.0);
+            group.Moved.Store(0, lane, moved);
+            group.Accepted.Store(0, lane, group.Accepted.Load<V>(0, lane) + moved);
+            group.Lowest.Store(0, lane, V.IfLess(value, lowest, value, lowest));
+            diverged += 1.0 - moved;
+        }
+
+        // A lane that only pads the vector may raise a false alarm, which the search dismisses.
+        if (V.Sum(diverged) > 0 && group.Moved[0].IndexOf(0.0) is >= 0 and int chain)
+        {
+            throw Diverged(chain);
+        }
+    }
+
+    private RunFailedException Diverged(int chain)
+    {
+        // Stochastic gradients come without a potential.
+        (double from, double to) = (group.Lowest[0, chain], group.Current.Values[0, chain]);
+        string sign = to == 0 ? "its gradient is no longer finite" : $"the potential went from {from:G4} to {to:G4}";
+        return new RunFailedException(
+            $"Chain {group.FirstChain + chain + 1} diverged at iteration {group.Iteration}: {sign}. The step "
+            + $"{group.StepOf(chain):G4} is probably too large; lower it, or use MALA.");
+    }
+}

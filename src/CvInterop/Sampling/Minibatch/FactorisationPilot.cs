@@ -1,0 +1,117 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+using CvInterop.Targets;
+using MathNet.Numerics.Distributions;
+
+namespace CvInterop.Sampling;
+
+/// <summary>
+/// What all chains of a matrix factorisation share, from a short exact Gibbs run over single parameters: a start in
+/// equilibrium, an anchor for SGLD-FP, and the directions of the control variate.
+/// </summary>
+internal sealed class FactorisationPilot
+{
+    private const int Sweeps = 200, Averaged = 100;
+
+    private readonly MatrixFactorisation model;
+    private readonly double[] errors, curvatures;
+
+    public FactorisationPilot(MatrixFactorisation model, long seed, CancellationToken cancellation)
+    {
+        this.model = model;
+        int count = model.Parameters;
+        var normals = RandomStream.Normal(seed, RandomUse.Start, 0, 1, count);
+        var uniforms = RandomStream.Uniform(seed, RandomUse.Precision, -1, 1, Precisions.Length);
+        (Start, Anchor, Direction, curvatures) = (new double[count], new double[count], new double[count], new double[count]);
+        errors = Array.ConvertAll(model.Training, rating => -rating.Value);
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Sweep(normals.Next().Column(0));
+            DrawPrecisions(model, Start, uniforms.Next(), Precisions);
+            if (sweep >= Sweeps - Averaged)
+            {
+                // The ideal first-order coefficients are cov(x, f), which is near the gradient of f over the curvature.
+                double[] gradient = new double[count];
+                Array.ForEach(model.Test, rating => model.AddGradient(Start, rating, 1, gradient));
+                TensorPrimitives.Divide<double>(gradient, curvatures, gradient);
+                Vectors.AddScaled(1, gradient, Direction);
+                Vectors.AddScaled(1.0 / Averaged, Start, Anchor);
+            }
+        }
+
+        Array.ForEach(model.Training, rating => model.AddGradient(Anchor, rating, 1, AnchorGradient));
+        for (int block = 0; block < model.Dimension; block++)
+        {
+            Span<double> part = Direction.AsSpan(model.Edges[block]..model.Edges[block + 1]);
+            TensorPrimitives.Divide(part, TensorPrimitives.Norm<double>(part), part);
+        }
+    }
+
+    public double[] Start { get; }
+
+    /// <summary>Of U, V, a, b and the noise.</summary>
+    public double[] Precisions { get; } = [10, 10, 10, 10, 1];
+
+    public double[] Anchor { get; }
+
+    /// <summary>The gradient of half the squared errors of all training ratings, at the anchor.</summary>
+    public double[] AnchorGradient => field ??= new double[model.Parameters];
+
+    /// <summary>A unit vector within each of U, V, a and b.</summary>
+    public double[] Direction { get; }
+
+    /// <summary>Each precision's conditional law is Gamma(1 + count / 2, 1 + sum of squares / 2).</summary>
+    public static void DrawPrecisions(MatrixFactorisation model, ReadOnlySpan<double> x, Matrix uniforms, Span<double> precisions)
+    {
+        for (int block = 0; block < precisions.Length; block++)
+        {
+            (int count, double squares) = block == model.Dimension
+                ? (model.Training.Length, model.SquaredErrors(x, model.Training))
+                : (model.Edges[block + 1] - model.Edges[block], TensorPrimitives.SumOfSquares(x[model.Edges[block]..model.Edges[block + 1]]));
+            var random = new Random((int)(uniforms[block, 0] * int.MaxValue));
+            precisions[block] = double.IsFinite(squares) ? Gamma.Sample(random, 1 + count / 2.0, 1 + squares / 2) : double.NaN;
+        }
+    }
+
+    private void Sweep(double[] normals)
+    {
+        for (int k = 0; k < model.Rank; k++)
+        {
+            Update(0, k, normals);
+            Update(1, k, normals);
+        }
+
+        Update(2, 0, normals);
+        Update(3, 0, normals);
+    }
+
+    /// <summary>Draws one component for all users, or for all items; given the rest they are independent and normal.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Update(int block, int k, double[] normals)
+    {
+        (int[] edges, int width, double noise) = (model.Edges, block < 2 ? model.Rank : 1, Precisions[^1]);
+        int Own(Rating rating) => block % 2 == 0 ? rating.User : rating.Item;
+        double Partner(Rating rating) => block >= 2 ? 1 : Start[edges[1 - block] + (block == 0 ? rating.Item : rating.User) * width + k];
+        double[] squares = new double[(edges[block + 1] - edges[block]) / width], changes = new double[squares.Length];
+        for (int i = 0; i < errors.Length; i++)
+        {
+            (int own, double partner) = (Own(model.Training[i]), Partner(model.Training[i]));
+            squares[own] += partner * partner;
+            changes[own] += partner * errors[i];
+        }
+
+        for (int own = 0, j = edges[block] + k; own < squares.Length; own++, j += width)
+        {
+            curvatures[j] = Precisions[block] + noise * squares[own];
+            changes[own] = normals[j] / Math.Sqrt(curvatures[j]) - (noise * changes[own] + Precisions[block] * Start[j]) / curvatures[j];
+            Start[j] += changes[own];
+        }
+
+        for (int i = 0; i < errors.Length; i++)
+        {
+            errors[i] += changes[Own(model.Training[i])] * Partner(model.Training[i]);
+        }
+    }
+}

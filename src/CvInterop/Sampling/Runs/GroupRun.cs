@@ -1,0 +1,138 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+
+namespace CvInterop.Sampling;
+
+/// <summary>One pass over some chains of a run.</summary>
+/// <param name="Name">Its name in a store.</param>
+/// <param name="FirstChain">The number that seeds its first chain.</param>
+/// <param name="Chains">How many chains.</param>
+/// <param name="Draws">The draws of each.</param>
+internal readonly record struct Stage(string Name, int FirstChain, int Chains, int Draws);
+
+/// <summary>Takes one group of a stage's chains through burn-in and sampling, from their start or from their snapshots.</summary>
+internal sealed class GroupRun(SamplingRun run, Stage stage, Range chains, DrawSink sink, ProgressMeter meter, CancellationToken cancellation)
+{
+    private readonly (int First, int Count) group = chains.GetOffsetAndLength(stage.Chains);
+    private readonly Walk walk = run.Walks.Create(stage.FirstChain + chains.Start.Value, chains.End.Value - chains.Start.Value);
+    private readonly int burnIn = run.Options.BurnIn;
+    private long reportedIteration, reportedAt = Environment.TickCount64, savedAt = Stopwatch.GetTimestamp();
+    private TimeSpan lastSaveTook;
+
+    private int DrawsDone => (int)Math.Max(0, walk.Iteration - burnIn);
+
+    public ChainReport[] Run(bool resumes)
+    {
+        if (resumes)
+        {
+            Resume();
+        }
+
+        while (walk.Iteration < burnIn)
+        {
+            Advance((int)Math.Min(DrawBlock.Capacity, burnIn - walk.Iteration), null);
+            SaveIfDue();
+        }
+
+        var recorder = new Recorder(run.Walks.Layout, group.Count, Math.Min(DrawBlock.Capacity, stage.Draws));
+        Action<DrawBlock> receiver = sink.NewReceiver();
+        for (int first; (first = DrawsDone) < stage.Draws; SaveIfDue())
+        {
+            Advance(Math.Min(DrawBlock.Capacity, stage.Draws - first), recorder);
+            recorder.Flush(group.First, first, receiver);
+        }
+
+        Report();
+        ChainReport[] reports = [.. Enumerable.Range(0, group.Count).Select(walk.Report)];
+        for (int chain = 0; chain < group.Count; chain++)
+        {
+            run.Store?.Save(stage.Name, group.First + chain, Snapshot(chain, reports[chain]));
+            sink.Finish(group.First + chain);
+        }
+
+        return reports;
+    }
+
+    /// <summary>Reads a sink's part of a snapshot back, and returns the rest.</summary>
+    public static ReadOnlySpan<double> Restore(DrawSink sink, int chain, int draws, ReadOnlySpan<double> numbers)
+    {
+        foreach (Memory<double> part in sink.StateOf(chain, draws))
+        {
+            Require.That(part.Length <= numbers.Length, "A saved chain does not fit this run.");
+            numbers[..part.Length].CopyTo(part.Span);
+            numbers = numbers[part.Length..];
+        }
+
+        return numbers;
+    }
+
+    private void Resume()
+    {
+        for (int chain = 0; chain < group.Count; chain++)
+        {
+            ChainSnapshot snapshot = run.Store!.Load(stage.Name, group.First + chain)!;
+            if (chain == 0)
+            {
+                walk.SkipTo(snapshot.Iteration);
+            }
+
+            ReadOnlySpan<double> rest = Restore(sink, group.First + chain, DrawsDone, snapshot.Numbers);
+            foreach (Matrix part in walk.StateOf(chain))
+            {
+                Matrix.From(rest[..(part.Rows * part.Columns)], part.Columns).CopyTo(part);
+                rest = rest[(part.Rows * part.Columns)..];
+            }
+        }
+    }
+
+    private ChainSnapshot Snapshot(int chain, ChainReport? report) => new(
+        walk.Iteration,
+        report,
+        [
+            .. sink.StateOf(group.First + chain, DrawsDone).SelectMany(part => part.ToArray()),
+            .. report is null ? walk.StateOf(chain).SelectMany(part => part.ToArray()) : [],
+        ]);
+
+    /// <summary>Saving takes at most a twentieth of the time.</summary>
+    private void SaveIfDue()
+    {
+        TimeSpan waited = Stopwatch.GetElapsedTime(savedAt);
+        if (run.Store is { } store && walk.CanPause && DrawsDone < stage.Draws && waited >= store.Interval && waited >= 20 * lastSaveTook)
+        {
+            long began = Stopwatch.GetTimestamp();
+            for (int chain = 0; chain < group.Count; chain++)
+            {
+                store.Save(stage.Name, group.First + chain, Snapshot(chain, null));
+            }
+
+            (lastSaveTook, savedAt) = (Stopwatch.GetElapsedTime(began), Stopwatch.GetTimestamp());
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Advance(int steps, Recorder? recorder)
+    {
+        for (int i = 0; i < steps; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            walk.Step();
+            if (recorder is not null)
+            {
+                walk.Record(recorder);
+                recorder.EndRow();
+            }
+
+            if (i % 16 == 0 && Environment.TickCount64 - reportedAt >= ProgressMeter.IntervalMilliseconds)
+            {
+                Report();
+            }
+        }
+    }
+
+    private void Report()
+    {
+        meter.Advance((walk.Iteration - reportedIteration) * (double)group.Count);
+        (reportedIteration, reportedAt) = (walk.Iteration, Environment.TickCount64);
+    }
+}

@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+
+namespace CvInterop.Sampling;
+
+/// <summary>Collects a group's draws, and hands them on as a block of rows for each chain.</summary>
+internal sealed class Recorder
+{
+    private readonly int[] widths, strides;
+    private readonly double[][] tables;
+    private readonly Chain[] views;
+    private readonly int capacity;
+    private int count;
+
+    public Recorder(RecordLayout layout, int chains, int capacity)
+    {
+        // The padding keeps the chains' rows from competing for the same cache sets.
+        (widths, this.capacity) = (layout.Widths, capacity);
+        strides = Array.ConvertAll(widths, width => width * capacity + Simd.MaxLanes);
+        tables = Array.ConvertAll(strides, stride => new double[stride * chains]);
+        views = [.. Enumerable.Range(0, chains).Select(chain => Chain.Of(table => tables[table].AsMemory(chain * strides[table], widths[table] * capacity)))];
+    }
+
+    /// <summary>Puts some numbers, which have a column for each chain, into the current row of a table.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Put(DrawTable table, Matrix columns, double factor = 1, int offset = 0)
+    {
+        int stride = strides[(int)table], first = count * widths[(int)table] + offset;
+        double[] rows = tables[(int)table];
+        for (int j = 0; j < columns.Rows; j++)
+        {
+            ReadOnlySpan<double> source = columns[j];
+            ref double destination = ref rows[first + j];
+            for (int chain = 0, at = 0; chain < source.Length; chain++, at += stride)
+            {
+                Unsafe.Add(ref destination, at) = factor * source[chain];
+            }
+        }
+    }
+
+    public void EndRow() => count++;
+
+    /// <summary>A block's memory is valid only during the call that gets it.</summary>
+    public void Flush(int firstChain, int firstDraw, Action<DrawBlock> sink)
+    {
+        for (int chain = 0; chain < views.Length; chain++)
+        {
+            sink(new DrawBlock(firstChain + chain, firstDraw, count, views[chain]) { Rows = capacity });
+        }
+
+        count = 0;
+    }
+}

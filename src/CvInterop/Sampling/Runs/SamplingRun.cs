@@ -1,0 +1,107 @@
+using CvInterop.Numerics;
+using CvInterop.Targets;
+
+namespace CvInterop.Sampling;
+
+/// <summary>A target and settings that are checked and ready: any of their chains can be run, on all cores.</summary>
+internal sealed class SamplingRun
+{
+    private readonly bool isThreadSafe;
+
+    public SamplingRun(ITarget target, SamplerOptions options, CancellationToken cancellation)
+    {
+        Options = options.For(target);
+        (Threads, isThreadSafe) = (new Threads(options.Threads, cancellation), target.IsThreadSafe);
+        (Names, ValueNames) = (CoordinateNames.Check(Options.Names, target.Dimension), ValueNamesOf(target));
+        Walks = target switch
+        {
+            ISde sde => EulerWalk.Prepare(sde, Options),
+            MatrixFactorisation model => FactorisationWalk.Prepare(model, Options, cancellation),
+            _ => LangevinWalk.Prepare((IPotential)target, Options, cancellation),
+        };
+    }
+
+    public SamplerOptions Options { get; }
+
+    public Threads Threads { get; }
+
+    public IReadOnlyList<string> Names { get; }
+
+    public IReadOnlyList<string> ValueNames { get; }
+
+    public WalkFactory Walks { get; }
+
+    /// <summary>Where chains are saved, and found again.</summary>
+    public ChainStore? Store { get; init; }
+
+    public Stage MainStage => new("main", 0, Options.Chains, Options.Draws);
+
+    public static string[] ValueNamesOf(ITarget target) => target is MatrixFactorisation ? ["test_mse"] : [];
+
+    /// <summary>The steps that a stage takes, which is the unit of progress.</summary>
+    public double Work(Stage stage) => stage.Chains * ((double)Options.BurnIn + stage.Draws);
+
+    /// <summary>Runs chains and keeps their draws.</summary>
+    public Chains Keep(Stage stage, ProgressMeter meter)
+    {
+        int[] widths = Walks.Layout.Widths;
+        double bytes = (double)sizeof(double) * widths.Sum() * stage.Draws * stage.Chains;
+        Require.That(
+            (long)widths.Max() * stage.Draws <= Array.MaxLength && bytes <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+            $"{stage.Chains} chains of {stage.Draws} draws need {bytes / 1e9:F1} GB, which does not fit in memory. Ask for "
+                + "fewer, or sample and reduce in one run, which does not keep the draws.");
+        Memory<double>[] Allocate(int chain) => [.. widths.Select(width => GC.AllocateUninitializedArray<double>(width * stage.Draws).AsMemory())];
+        Memory<double>[][] tables = [.. Enumerable.Range(0, stage.Chains).Select(Allocate)];
+        SamplingReport report = Stream(stage, new KeepingSink(widths, tables), meter);
+        return new Chains(tables.Select(chain => Chain.Of(table => chain[table])), Names, ValueNames) { Report = report };
+    }
+
+    /// <summary>Runs chains in groups, except those that the store has finished.</summary>
+    public SamplingReport Stream(Stage stage, DrawSink sink, ProgressMeter meter)
+    {
+        var reports = new ChainReport[stage.Chains];
+        List<(int Chain, long Iteration)> open = [];
+        (int first, int count) = (Store?.Begin(stage.Name, stage.Chains) ?? ..).GetOffsetAndLength(stage.Chains);
+        for (int chain = first; chain < first + count; chain++)
+        {
+            Threads.Cancellation.ThrowIfCancellationRequested();
+            ChainSnapshot? snapshot = Store?.Load(stage.Name, chain);
+            if (snapshot?.Report is { } report)
+            {
+                GroupRun.Restore(sink, chain, stage.Draws, snapshot.Numbers);
+                sink.Finish(chain);
+                meter.Advance(snapshot.Iteration);
+                reports[chain] = report;
+            }
+            else
+            {
+                open.Add((chain, snapshot?.Iteration ?? 0));
+            }
+        }
+
+        (Range Chains, bool Resumes)[] groups = [.. Groups(open)];
+        new Threads(isThreadSafe ? Threads.Count : 1, Threads.Cancellation).Run(
+            groups.Length,
+            (i, token) => new GroupRun(this, stage, groups[i].Chains, sink, meter, token).Run(groups[i].Resumes).CopyTo(reports.AsSpan(groups[i].Chains)),
+            areLong: true);
+        Store?.End(stage.Name);
+        return new SamplingReport(Options with { Chains = stage.Chains, Draws = stage.Draws }, reports) { Noise = Walks.Layout.Noise };
+    }
+
+    /// <summary>Runs of consecutive chains at the same step, cut so that every thread has as many.</summary>
+    private IEnumerable<(Range, bool)> Groups(List<(int Chain, long Iteration)> open)
+    {
+        for (int start = 0, length; start < open.Count; start += length)
+        {
+            (int first, long iteration) = open[start];
+            length = open.Skip(start).TakeWhile((next, i) => next == (first + i, iteration)).Count();
+            int threads = Math.Min(Threads.Count, length);
+            int count = isThreadSafe ? Math.Min(length, threads * ((length - 1) / (threads * Walks.LargestGroup) + 1)) : 1;
+            int Edge(int group) => first + (int)((long)length * group / count);
+            for (int group = 0; group < count; group++)
+            {
+                yield return (Edge(group)..Edge(group + 1), iteration > 0);
+            }
+        }
+    }
+}

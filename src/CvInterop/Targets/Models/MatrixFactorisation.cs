@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+using CvInterop.Numerics;
+
+namespace CvInterop.Targets;
+
+/// <summary>One user's rating of one item.</summary>
+/// <param name="User">The user's number, from 0.</param>
+/// <param name="Item">The item's number, from 0.</param>
+/// <param name="Value">The rating.</param>
+public readonly record struct Rating(int User, int Item, double Value);
+
+/// <summary>
+/// Bayesian probabilistic matrix factorisation: a rating is normal about mean + U_user . V_item + a_user + b_item.
+/// U, V, a and b have centred normal priors, and their four precisions and that of the noise are Gamma(1, 1).
+/// </summary>
+/// <remarks>
+/// The parameters are too many to keep. A draw is therefore their projection on one direction for each of U, V, a and
+/// b, with the matching score, and its one value, <c>test_mse</c>, is the mean squared error on the test ratings.
+/// </remarks>
+public sealed class MatrixFactorisation : ITarget
+{
+    /// <summary>Creates the model.</summary>
+    /// <param name="training">The ratings that it is fitted on.</param>
+    /// <param name="test">The ratings that it is judged on.</param>
+    /// <param name="rank">The length of each user's and item's vector.</param>
+    /// <param name="gibbsInterval">The steps between updates of the precisions.</param>
+    public MatrixFactorisation(IEnumerable<Rating> training, IEnumerable<Rating> test, int rank = 10, int gibbsInterval = 1000)
+    {
+        (Rating[] fitted, Rating[] judged) = ([.. training], [.. test]);
+        Require.That(fitted.Length > 0 && judged.Length > 0, "Matrix factorisation needs training ratings and test ratings.");
+        Rating[] all = [.. fitted, .. judged];
+        Require.That(
+            all.All(rating => rating.User >= 0 && rating.Item >= 0 && double.IsFinite(rating.Value)),
+            "Users and items are numbered from 0, and ratings must be finite.");
+        (Rank, GibbsInterval) = (Require.AtLeast(1, rank, "The rank"), Require.AtLeast(1, gibbsInterval, "gibbs_interval"));
+        (long users, long items) = (all.Max(rating => rating.User) + 1L, all.Max(rating => rating.Item) + 1L);
+        Require.That((users + items) * (rank + 1) < 1e8, "The model would have over 1e8 parameters. Number users and items without gaps.");
+        Edges = [.. ((long[])[0, users * rank, (users + items) * rank, (users + items) * rank + users, (users + items) * (rank + 1)]).Select(edge => (int)edge)];
+        double mean = fitted.Average(rating => rating.Value);
+        Rating[] Centred(Rating[] ratings) => Array.ConvertAll(ratings, rating => rating with { Value = rating.Value - mean });
+        (Training, Test) = (Centred(fitted), Centred(judged));
+    }
+
+    /// <inheritdoc/>
+    public int Dimension => 4;
+
+    /// <inheritdoc/>
+    public bool IsThreadSafe => true;
+
+    /// <summary>The number of parameters, without the precisions.</summary>
+    public int Parameters => Edges[^1];
+
+    /// <summary>The test error of always predicting the mean training rating.</summary>
+    public double BaselineError => Test.Average(rating => rating.Value * rating.Value);
+
+    internal int Rank { get; }
+
+    internal int GibbsInterval { get; }
+
+    /// <summary>Less the mean training rating, as is the next.</summary>
+    internal Rating[] Training { get; }
+
+    internal Rating[] Test { get; }
+
+    /// <summary>Where U, V, a and b begin in the vector of parameters, and where it ends.</summary>
+    internal int[] Edges { get; }
+
+    /// <summary>The prediction less the rating.</summary>
+    [MethodImpl(Simd.Inline)]
+    internal double Error(ReadOnlySpan<double> x, Rating rating)
+    {
+        ReadOnlySpan<double> u = x.Slice(rating.User * Rank, Rank), v = x.Slice(Edges[1] + rating.Item * Rank, Rank);
+        double error = x[Edges[2] + rating.User] + x[Edges[3] + rating.Item] - rating.Value;
+        for (int k = 0; k < u.Length; k++)
+        {
+            error += u[k] * v[k];
+        }
+
+        return error;
+    }
+
+    /// <summary>Adds weight times the gradient of half the squared error.</summary>
+    [MethodImpl(Simd.Inline)]
+    internal void AddGradient(ReadOnlySpan<double> x, Rating rating, double weight, Span<double> gradient)
+    {
+        double pull = weight * Error(x, rating);
+        (int user, int item) = (rating.User * Rank, Edges[1] + rating.Item * Rank);
+        for (int k = 0; k < Rank; k++)
+        {
+            gradient[user + k] += pull * x[item + k];
+            gradient[item + k] += pull * x[user + k];
+        }
+
+        gradient[Edges[2] + rating.User] += pull;
+        gradient[Edges[3] + rating.Item] += pull;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    internal double SquaredErrors(ReadOnlySpan<double> x, Rating[] ratings)
+    {
+        double sum = 0;
+        foreach (Rating rating in ratings)
+        {
+            double error = Error(x, rating);
+            sum += error * error;
+        }
+
+        return sum;
+    }
+}
