@@ -3,7 +3,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/python-env.sh
-.venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python
+scripts/debian-packages.sh gcc make r-cran-mcmcpack || echo "The peers need gcc, make and R's MCMCpack."
+.venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python \
+    --config-settings "runtime=$(dotnet --info | sed -n 's/^ *RID: *//p')"
 if [ "$(uname -sm)" = "Linux x86_64" ]; then
     CVINTEROP_TEST_MKL=$(native/mkl/fetch.sh)
     export CVINTEROP_TEST_MKL
@@ -13,3 +15,6 @@ make --silent -C native/example
 # A variable that pins OpenBLAS to an older processor would slow the peers.
 unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE
 dotnet run -c Release --project benchmarks/CvInterop.Benchmarks -- "$@"
+if [ $# = 0 ]; then
+    DOTNET_EnableAVX512=0 dotnet run -c Release --no-build --project benchmarks/CvInterop.Benchmarks -- "steps, one thread C"
+fi

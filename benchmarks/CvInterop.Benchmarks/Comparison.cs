@@ -31,8 +31,9 @@ internal sealed record Comparison(string Work, string PeerName, double Tolerance
 
     public static void Print(IEnumerable<Comparison> all, string[] filters)
     {
-        Console.WriteLine($"{Platform.VectorBits}-bit vectors, {Environment.ProcessorCount} cores, {Platform.LinearAlgebra}\n");
-        Console.WriteLine("| work | peer | ours, s | peer, s | peer / ours |\n| --- | --- | ---: | ---: | ---: |");
+        Console.WriteLine($"{Platform.VectorBits}-bit vectors, {Environment.ProcessorCount} cores, {Platform.LinearAlgebra}");
+        Console.WriteLine("Figures are seconds, unless the work says MB.\n");
+        Console.WriteLine("| work | peer | ours | peer's | peer / ours |\n| --- | --- | ---: | ---: | ---: |");
         foreach (Comparison row in all.Where(row => filters.Length == 0 || filters.Any($"{row.Work} {row.PeerName}".Contains)))
         {
             Console.WriteLine($"| {row.Work} | {row.PeerName} | {row.Measure()} |");

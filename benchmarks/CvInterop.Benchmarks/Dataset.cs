@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using CvInterop.Formats;
+using CvInterop.Targets;
 using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Benchmarks;
@@ -15,6 +16,11 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
 
     public static Dataset Vaso() => Read(Shell.InRepository("examples/data/vaso.csv"), predictors: 2, intercept: true);
 
+    /// <summary>The EEG Eye State data if the reference data is there, else simulated data of its shape.</summary>
+    public static Dataset Eeg() => Environment.GetEnvironmentVariable("CVINTEROP_TEST_DATA") is [_, ..] folder
+        ? Read(Path.Combine(folder, "datasets/eeg-eye-state.csv"), predictors: 14, intercept: true)
+        : Simulated(14_980, 15);
+
     /// <summary>Normal predictors, and responses from a logistic model.</summary>
     public static Dataset Simulated(int rows, int dimension)
     {
@@ -22,6 +28,13 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
         double[] predictors = [.. Normal.Samples(random, 0, 1).Take(rows * dimension)];
         double Chance(double[] row) => 1 / (1 + Math.Exp(-row.Sum() / Math.Sqrt(dimension)));
         return new Dataset(predictors, [.. predictors.Chunk(dimension).Select(row => random.NextDouble() < Chance(row) ? 1.0 : 0)]);
+    }
+
+    public Dataset Whitened()
+    {
+        double[] whitened = [.. Predictors];
+        Zellner.Whiten(whitened, Dimension);
+        return this with { Predictors = whitened };
     }
 
     /// <summary>A file for the peers: raw doubles, column after column, each row multiplied by its class's sign.</summary>

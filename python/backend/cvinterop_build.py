@@ -5,14 +5,15 @@ A build back end of our own needs no download but NuGet's, and has little to do 
 
 import base64
 import hashlib
-import shutil
-import subprocess
+import sys
 import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+
+from cvinterop_dotnet import PLATFORMS, copy_runtime, publish
 
 PACKAGE = Path(__file__).resolve().parent.parent
 REPOSITORY = PACKAGE.parent
@@ -21,28 +22,26 @@ REPOSITORY = PACKAGE.parent
 def build_wheel(
     wheel_directory: str, config_settings: dict[str, Any] | None = None, metadata_directory: str | None = None
 ) -> str:
+    """With the setting `runtime`, such as linux-x64, a platform wheel that needs no .NET."""
+    runtime = (config_settings or {}).get("runtime")
+    if runtime and runtime not in PLATFORMS:
+        raise SystemExit(f"Unknown runtime identifier {runtime!r}. Choose from: {', '.join(PLATFORMS)}.")
     version = ElementTree.parse(REPOSITORY / "Directory.Build.props").findtext(".//Version")
-    info, tag = f"cvinterop-{version}.dist-info", "py3-none-any"
+    info, tag = f"cvinterop-{version}.dist-info", f"py3-none-{PLATFORMS[runtime] if runtime else 'any'}"
     files = _read_tree(PACKAGE / "cvinterop", "cvinterop")
     with tempfile.TemporaryDirectory() as folder:
-        _publish(Path(folder))
-        files |= _read_tree(Path(folder), "cvinterop/_assemblies")
+        publish(Path(folder, "_assemblies"), runtime)
+        if runtime:
+            copy_runtime(Path(folder, "_dotnet_runtime"), runtime)
+        files |= _read_tree(Path(folder), "cvinterop")
+    files |= {f"{info}/{name}": (REPOSITORY / name).read_bytes() for name in ("LICENSE", "THIRD-PARTY-NOTICES.md")}
     files[f"{info}/METADATA"] = _metadata(version).encode()
-    files[f"{info}/LICENSE"] = (REPOSITORY / "LICENSE").read_bytes()
-    files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: cvinterop\nRoot-Is-Purelib: true\nTag: {tag}\n".encode()
+    files[f"{info}/entry_points.txt"] = b"[console_scripts]\ncvinterop = cvinterop._command:main\n"
+    layout = f"Root-Is-Purelib: {'false' if runtime else 'true'}\nTag: {tag}\n"
+    files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: cvinterop\n{layout}".encode()
     name = f"cvinterop-{version}-{tag}.whl"
     _write_wheel(Path(wheel_directory) / name, files, f"{info}/RECORD")
     return name
-
-
-def _publish(folder: Path) -> None:
-    dotnet = shutil.which("dotnet")
-    if dotnet is None:
-        raise RuntimeError(
-            "Building cvinterop needs the .NET 10 SDK on the PATH: https://dotnet.microsoft.com/download"
-        )
-    project = REPOSITORY / "src" / "CvInterop.Cli"
-    subprocess.run([dotnet, "publish", project, "-c", "Release", "-o", folder, "--disable-build-servers"], check=True)
 
 
 def _read_tree(folder: Path, prefix: str) -> dict[str, bytes]:
@@ -78,5 +77,9 @@ def _write_wheel(path: Path, files: dict[str, bytes], record: str) -> None:
     with zipfile.ZipFile(path, "w") as wheel:
         for name, content in (files | {record: f"{listing}{record},,\n".encode()}).items():
             entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o100644 << 16
+            entry.external_attr = (0o100755 if name.endswith("/CvInterop.Cli") else 0o100644) << 16
             wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+if __name__ == "__main__":
+    print(build_wheel(sys.argv[1], {"runtime": sys.argv[2]}))

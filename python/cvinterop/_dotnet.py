@@ -28,7 +28,7 @@ def assemblies() -> Path:
 
 
 def find_root() -> Path:
-    """The first installation of .NET that has a runtime new enough."""
+    """A platform wheel's own runtime, or else the first installation of .NET that is new enough."""
     for root in _candidates():
         if _newest(root / "shared" / "Microsoft.NETCore.App") and _newest(root / "host" / "fxr"):
             return root
@@ -78,6 +78,7 @@ def start_pythonnet() -> None:
 
 
 def _candidates() -> Iterator[Path]:
+    yield Path(__file__).resolve().parent / "_dotnet_runtime"
     if root := os.environ.get("DOTNET_ROOT"):
         yield Path(root)
     if program := shutil.which("dotnet"):

@@ -32,13 +32,17 @@ def client():
     ],
 )
 def test_a_run_equals_the_single_process_one(client, example, settings):
-    assert cv.run(EXAMPLES / example, settings, client=client).to_json() == cv.run(EXAMPLES / example, settings).to_json()
+    assert (
+        cv.run(EXAMPLES / example, settings, client=client).to_json() == cv.run(EXAMPLES / example, settings).to_json()
+    )
 
 
 def test_chains_equal_the_single_process_ones(client, banknote):
     for target in (banknote, cv.Potential(lambda x: (x @ x / 2, x), 4)):
         settings = dict(chains=5, draws=300, start=np.arange(20).reshape(5, 4) / 20)
-        np.testing.assert_array_equal(cv.sample(target, client=client, **settings).draws, cv.sample(target, **settings).draws)
+        np.testing.assert_array_equal(
+            cv.sample(target, client=client, **settings).draws, cv.sample(target, **settings).draws
+        )
 
 
 def test_a_worker_may_die_midway(client, tmp_path):

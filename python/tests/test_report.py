@@ -39,7 +39,9 @@ def test_the_report_in_a_browser(tmp_path, names):
     reduce_to(tmp_path, names)
     (tmp_path / "inspect.html").write_text(INSPECTOR)
     flags = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--disable-background-networking"]
-    page = output_of(browser, *flags, f"--user-data-dir={tmp_path}/b", "--dump-dom", (tmp_path / "inspect.html").as_uri())
+    page = output_of(
+        browser, *flags, f"--user-data-dir={tmp_path}/b", "--dump-dom", (tmp_path / "inspect.html").as_uri()
+    )
     found = json.loads(unquote(page.split("FOUND")[1]))
     assert found["headings"][:2] == ["Warnings", "Estimates"] and found["names"] == names
     assert len(found["pictures"]) >= 5 * min(len(names), 50) and all(found["pictures"]) and not found["overflows"]

@@ -61,9 +61,9 @@ internal static class RunCommand
                 OutputOptions.Print(result, arguments, terminal);
                 status = Math.Max(status, result.Failures.Count > 0 ? CommandLine.Failed : 0);
             }
-            catch (Exception exception) when (files.Length > 1 && exception is not OperationCanceledException)
+            catch (Exception exception) when (exception is not OperationCanceledException)
             {
-                terminal.Error.WriteLine($"== {file}");
+                terminal.Error.Write(files.Length > 1 ? $"== {file}\n" : "");
                 status = Math.Max(status, CommandLine.Report(exception, terminal, arguments.GetValue(CommandLine.Verbose)));
             }
         }
@@ -74,6 +74,11 @@ internal static class RunCommand
 
     private static RunOptions ReadOptions(ParseResult arguments, string[] files)
     {
+        if (files.FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } flag)
+        {
+            throw new InvalidInputException($"Unrecognized option '{flag}'. See --help.");
+        }
+
         RunOptions options = OutputOptions.Read(arguments);
         if (options.Output is not null && files.DistinctBy(Path.GetFileNameWithoutExtension).Count() < files.Length)
         {

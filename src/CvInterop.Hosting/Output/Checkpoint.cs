@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using System.Security.Cryptography;
+using System.IO.Hashing;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using CvInterop.Formats;
@@ -10,7 +10,7 @@ namespace CvInterop.Hosting;
 /// <summary>A folder with a file for each chain's latest snapshot, and one that says whose chains they are.</summary>
 internal sealed class Checkpoint
 {
-    private const int Format = 1, HeaderBytes = 8 + SHA256.HashSizeInBytes;
+    private const int Format = 1, HeaderBytes = 8 + 16;
     private const string Manifest = "checkpoint.json";
 
     private readonly string folder;
@@ -76,7 +76,7 @@ internal sealed class Checkpoint
         if (bytes.Length > HeaderBytes && bytes.StartsWith(Magic))
         {
             FormatVersion.Require(bytes[Magic.Length], Format, path);
-            if (bytes[8..HeaderBytes].SequenceEqual(SHA256.HashData(bytes[HeaderBytes..])))
+            if (bytes[8..HeaderBytes].SequenceEqual(XxHash128.Hash(bytes[HeaderBytes..])))
             {
                 return ChainSnapshot.FromBytes(bytes[HeaderBytes..]);
             }
@@ -96,7 +96,7 @@ internal sealed class Checkpoint
         public override void Save(string stage, int chain, ChainSnapshot snapshot) => OutputFile.Write(PathOf(stage, chain), file =>
         {
             byte[] bytes = snapshot.ToBytes();
-            file.Write([.. Magic, Format, .. SHA256.HashData(bytes)]);
+            file.Write([.. Magic, Format, .. XxHash128.Hash(bytes)]);
             file.Write(bytes);
         });
 

@@ -1,5 +1,5 @@
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 using CvInterop.Estimation;
 using CvInterop.Formats;
@@ -31,12 +31,12 @@ internal sealed record Fingerprint(string Settings, string Data)
     private static string Show(object? value) => value switch
     {
         Integrand integrand => integrand.Name,
-        Chains chains => Hash([.. chains.Items.SelectMany(chain => SHA256.HashData(MemoryMarshal.AsBytes(chain.Draws.Span)))]),
+        Chains chains => Hash([.. chains.Items.SelectMany(chain => XxHash128.Hash(MemoryMarshal.AsBytes(chain.Draws.Span)))]),
         System.Collections.IEnumerable items and not string => $"[{string.Join(", ", items.Cast<object>().Select(Show))}]",
         _ => FormattableString.Invariant($"{value}"),
     };
 
-    private static string Hash(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
+    private static string Hash(byte[] bytes) => Convert.ToHexStringLower(XxHash128.Hash(bytes));
 
     private static byte[] HashOfFile(string path)
     {
@@ -46,7 +46,9 @@ internal sealed record Fingerprint(string Settings, string Data)
         }
 
         using Stream file = InputFile.Open(path);
-        return SHA256.HashData(file);
+        var hash = new XxHash128();
+        hash.Append(file);
+        return hash.GetCurrentHash();
     }
 
     private static byte[] Probe(Experiment experiment)

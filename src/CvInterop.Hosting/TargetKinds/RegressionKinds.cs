@@ -21,6 +21,7 @@ internal static class RegressionKinds
     private static BuiltTarget BuildBinary(Section target, string title, BinaryModel model)
     {
         var data = new RegressionData(target, isBinary: true);
+        LargeData.ReleaseCopies();
         Regression Of(Range rows)
         {
             (int first, int count) = rows.GetOffsetAndLength(data.Responses.Length);

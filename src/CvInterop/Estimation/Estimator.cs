@@ -80,10 +80,10 @@ internal sealed class Estimator
         }
 
         ErrorBar bar = errorBars.Of(Combined(correction.Sums), correction.InSample is { } inSample ? Combined(inSample) : []);
-        if (correction.Regrouped is var (smooth, startVariances) && !errorBars.ComparesChains)
+        if (correction.Regrouped is var (smooth, smoothInSample, startVariances) && !errorBars.ComparesChains)
         {
             // The starts' variance is known well, and so adds degrees of freedom.
-            ErrorBar rest = errorBars.Of(Combined(smooth));
+            ErrorBar rest = errorBars.Of(Combined(smooth), smoothInSample is { } own ? Combined(own) : []);
             double variance = rest.Variance + Math.Pow(terms.Sum(term => Math.Abs(term.Factor) * Math.Sqrt(startVariances[term.Response])), 2);
             return new ErrorBar(bar.Mean, variance, rest.DegreesOfFreedom * Math.Min(100, Math.Pow(variance / rest.Variance, 2)));
         }

@@ -30,7 +30,7 @@ public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainR
                 + Options.Kind switch
                 {
                     SamplerKind.Euler => "",
-                    SamplerKind.Ula => " Second-order control variates from the score remove most of it; MALA has none.",
+                    SamplerKind.Ula => " Control variates remove most of it only on a nearly Gaussian target; MALA has none.",
                     _ => " Control variates have no mean of zero under its law either, and can add to the bias.",
                 });
         }

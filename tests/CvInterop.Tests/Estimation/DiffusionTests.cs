@@ -52,6 +52,19 @@ public class DiffusionTests
     }
 
     [Theory]
+    [InlineData("ula", 11.95, 1.24, 0.73)]
+    [InlineData("rwm", 18.38, 1.77, 1.40)]
+    [InlineData("mala", 14.22, 1.55, 0.77)]
+    public void Table_2_is_reproduced_or_bettered(string sampler, double plain, double zv, double cv)
+    {
+        Result result = Models.RunExample("mixture-2d.toml", $"sampler.kind={sampler}");
+        double[] scaled = [.. result.Estimates.Select(row => row.AsymptoticVariance * result.Sampling!.Step)];
+        Expect.Close(plain, scaled[0], 0.2);
+        Assert.InRange(scaled[1], 0, 1.2 * zv);
+        Assert.InRange(scaled[2], 0, 1.2 * cv);
+    }
+
+    [Theory]
     [InlineData("cv")]
     [InlineData("zv")]
     [InlineData("esv")]

@@ -105,7 +105,7 @@ public class MartingaleTests
         Chains chains = Sampler.Sample(new Gaussian([0]), new SamplerOptions { Draws = 500 });
         Expect.Refuses(() => Reducer.Reduce(chains, Trained with { Fit = Fit.Cross }), "record_noise");
         Expect.Refuses(() => Reducer.SampleAndReduce(new Gaussian([0]), null, Trained), "give a step");
-        Expect.Refuses(() => Models.RunExample("sde.toml", "estimate.methods=[zv1]", "sampler.draws=500"), "score");
+        Expect.Warns("no-scores", Models.RunExample("sde.toml", "estimate.methods=[zv1]", "sampler.draws=500"));
         Expect.Refuses(() => Models.Load("sde.toml", "target.diffusion=[1,2]"), "diffusion");
     }
 

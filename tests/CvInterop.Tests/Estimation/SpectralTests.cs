@@ -1,5 +1,4 @@
 using CvInterop.Estimation;
-using CvInterop.Sampling;
 
 namespace CvInterop.Tests.Estimation;
 
@@ -24,10 +23,8 @@ public class SpectralTests
         20, Models.RunExample("eeg.toml", $"target.data='{Files.Reference("datasets/eeg-eye-state.csv")}'", "sampler.kind=sgld-fp"));
 
     [Fact]
-    public void Auto_picks_it_where_it_wins() => Assert.StartsWith(
-        "esv",
-        Reducer.Reduce(Sampler.Sample(Models.Load("two-mode.toml").Target, Models.Load("two-mode.toml").Samplers[0] with { Chains = 4 })).Estimates[1].Chosen,
-        StringComparison.Ordinal);
+    public void Auto_is_not_misled_by_minibatch_noise_either() =>
+        ExpectGain(100, Models.RunExample("two-mode.toml", "estimate={methods=['zv3', 'auto']}"));
 
     private static void ExpectGain(double least, Result result) =>
         Assert.InRange(result.Estimates[2].Vrf, Math.Max(least, 5 * result.Estimates[1].Vrf), double.MaxValue);

@@ -1,5 +1,6 @@
 using CvInterop.Estimation;
 using CvInterop.Sampling;
+using CvInterop.Studies;
 using CvInterop.Targets;
 
 namespace CvInterop.Tests.Sampling;

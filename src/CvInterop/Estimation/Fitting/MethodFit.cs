@@ -63,5 +63,5 @@ internal sealed record Correction(MethodFit Fit, Matrix Sums, Matrix? InSample =
     public IReadOnlyList<double>? Widenings { get; init; }
 
     /// <summary>For a martingale: the sums without the chains' starts, and the variance that those add to each mean.</summary>
-    public (Matrix Sums, double[] StartVariances)? Regrouped { get; init; }
+    public (Matrix Sums, Matrix? InSample, double[] StartVariances)? Regrouped { get; init; }
 }

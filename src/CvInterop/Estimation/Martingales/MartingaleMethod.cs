@@ -39,7 +39,10 @@ internal sealed class MartingaleMethod(Chains chains, Summary summary, Threads t
         }
 
         MartingaleFit[] halves = [On(all[(all.Length / 2)..]), On(all[..(all.Length / 2)])];
-        return Correct(new MethodFit($"{method}", [], Names(method, halves[0])), all, i => halves[i < all.Length / 2 ? 0 : 1]);
+        var named = new MethodFit($"{method}", [], Names(method, halves[0]));
+        Correction heldOut = Correct(named, all, i => halves[i < all.Length / 2 ? 0 : 1]);
+        Correction inSample = Correct(named, all, i => halves[i < all.Length / 2 ? 1 : 0]);
+        return heldOut with { Regrouped = heldOut.Regrouped!.Value with { InSample = inSample.Regrouped!.Value.Sums } };
     }
 
     public Correction Apply(MethodFit fit)
@@ -82,7 +85,7 @@ internal sealed class MartingaleMethod(Chains chains, Summary summary, Threads t
         double squaredWeight = Math.Pow(Vectors.Sum(summary.Weights), 2);
         return new Correction(fit, sums)
         {
-            Regrouped = (smooth, [.. Enumerable.Range(0, responses).Select(r => Vectors.Sum(startVariances[r]) / squaredWeight)]),
+            Regrouped = (smooth, null, [.. Enumerable.Range(0, responses).Select(r => Vectors.Sum(startVariances[r]) / squaredWeight)]),
         };
     }
 }
