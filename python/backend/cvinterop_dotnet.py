@@ -20,7 +20,7 @@ PLATFORMS = {
 
 
 def publish(folder: Path, runtime: str | None) -> None:
-    """For one platform the start-up code is precompiled. The kernels never are: they are compiled for the user's CPU."""
+    """For one platform the start-up code is precompiled. The kernels are compiled on the user's CPU."""
     kind = ["-r", runtime, "--no-self-contained", "-p:PublishReadyToRun=true"] if runtime else ["-p:UseAppHost=false"]
     subprocess.run([*_dotnet("publish"), "-c", "Release", "-o", str(folder), *kind], check=True)
 

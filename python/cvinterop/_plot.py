@@ -28,7 +28,7 @@ def _draw(panels: Any, estimates: list[Row]) -> None:
     errors = np.nan_to_num(np.array([estimate["mcse"] for estimate in estimates], float), nan=np.inf)
     plain, best = estimates[0], estimates[errors.argmin()]
     _boxes(boxes, estimates)
-    _boxes(close_up, [estimate for estimate, error in zip(estimates, errors) if error <= 4 * errors.min()])
+    _boxes(close_up, [estimate for estimate, error in zip(estimates, errors) if error <= 20 * errors.min()])
     if not plain["curves"]:
         return
     for estimate in estimates:

@@ -50,7 +50,7 @@ def test_a_worker_may_die_midway(client, tmp_path):
     pids = client.run(os.getpid)
 
     def kill():
-        while not list(tmp_path.glob("checkpoint/*-main-*.chain")):
+        while not list(tmp_path.glob("checkpoint/*-main-[0-9]*.chain")):
             time.sleep(0.01)
         busy = [worker for worker, tasks in client.processing().items() if tasks]
         os.kill(pids[busy[0]], signal.SIGKILL)

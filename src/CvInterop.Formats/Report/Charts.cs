@@ -22,7 +22,8 @@ internal sealed class Charts(Estimate[] estimates)
     /// <summary>Each picture that there is something to show in, with its caption.</summary>
     public IEnumerable<(string Caption, byte[] Svg)> All()
     {
-        Estimate[] narrow = [.. estimates.Where(estimate => estimate.Mcse <= 4 * best.Mcse)];
+        double widest = Math.Min(20 * best.Mcse, estimates[0].Mcse / 3);
+        Estimate[] narrow = [.. estimates.Where(estimate => estimate.Mcse <= widest)];
         bool needsCloseUp = narrow.Length > 0 && narrow.Length < estimates.Length;
         if (estimates[0].ByChain.Count(double.IsFinite) > 1)
         {
@@ -69,7 +70,7 @@ internal sealed class Charts(Estimate[] estimates)
             DefaultFont = "sans-serif",
             DefaultFontSize = 11,
             PlotAreaBorderColor = OxyColors.LightGray,
-            PlotMargins = new OxyThickness(66, 2, 16, 38),
+            PlotMargins = new OxyThickness(72, 2, 16, 42),
             Axes = { horizontal, Vertical() },
         };
         series.ToList().ForEach(model.Series.Add);
@@ -102,6 +103,7 @@ internal sealed class Charts(Estimate[] estimates)
         {
             Position = AxisPosition.Bottom,
             Title = title,
+            AxisTitleDistance = 8,
             MinorTickSize = 0,
             MinimumMajorStep = 1,
             IntervalLength = 70,

@@ -82,8 +82,13 @@ internal sealed class Estimator
         ErrorBar bar = errorBars.Of(Combined(correction.Sums), correction.InSample is { } inSample ? Combined(inSample) : []);
         if (correction.Regrouped is var (smooth, smoothInSample, startVariances) && !errorBars.ComparesChains)
         {
+            // A martingale's fit does not minimise this series' variance, so the whole gap to the in-sample one is the
+            // share that cross-fitting counts twice.
+            ErrorBar rest = errorBars.Of(Combined(smooth));
+            double gap = smoothInSample is { } own ? rest.Variance - errorBars.Of(Combined(own)).Variance : 0;
+            rest = rest with { Variance = rest.Variance + Math.Max(0, gap) };
+
             // The starts' variance is known well, and so adds degrees of freedom.
-            ErrorBar rest = errorBars.Of(Combined(smooth), smoothInSample is { } own ? Combined(own) : []);
             double variance = rest.Variance + Math.Pow(terms.Sum(term => Math.Abs(term.Factor) * Math.Sqrt(startVariances[term.Response])), 2);
             return new ErrorBar(bar.Mean, variance, rest.DegreesOfFreedom * Math.Min(100, Math.Pow(variance / rest.Variance, 2)));
         }

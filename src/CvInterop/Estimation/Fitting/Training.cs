@@ -50,7 +50,9 @@ internal sealed class Training(Summary summary, Threads threads, double? cutoff)
     private Correction Choose(Strategy strategy, bool cross, Func<int, bool> mayCorrect)
     {
         var selection = new Selection(summary, mayCorrect, threads);
-        int fruitless = 0;
+
+        // The search ends after two rungs without a gain, or three at the start: on two modes only cubics may help.
+        int fruitless = -1;
         keepsSystems = true;
         foreach (Recipe[] rung in strategy.Rungs.TakeWhile(_ => fruitless < 2 && selection.IsOpen))
         {
