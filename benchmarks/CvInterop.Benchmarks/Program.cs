@@ -21,6 +21,6 @@ switch (args)
         Console.WriteLine(FitComparisons.LargeFit(Enum.Parse<Fit>(fit)));
         break;
     default:
-        Comparison.Print([.. SamplerComparisons.All, .. NativeComparisons.All, .. FitComparisons.All, .. BridgeComparisons.All, .. WholeRunComparisons.All], args);
+        Comparison.Print([.. SamplerComparisons.All, .. NativeComparisons.All, .. FitComparisons.All, .. BoundComparisons.All, .. BridgeComparisons.All, .. WholeRunComparisons.All], args);
         break;
 }

@@ -27,13 +27,16 @@ internal sealed class Recorder
     {
         int stride = strides[(int)table], first = count * widths[(int)table] + offset;
         double[] rows = tables[(int)table];
-        for (int j = 0; j < columns.Rows; j++)
+
+        // Two rows at a time, so that each chain's cache line is visited half as often.
+        for (int j = 0; j < columns.Rows; j += 2)
         {
-            ReadOnlySpan<double> source = columns[j];
-            ref double destination = ref rows[first + j];
-            for (int chain = 0, at = 0; chain < source.Length; chain++, at += stride)
+            int next = Math.Min(1, columns.Rows - 1 - j);
+            ref double upper = ref columns[j, 0], lower = ref columns[j + next, 0], destination = ref rows[first + j];
+            for (nint chain = 0, chains = columns.Columns, at = 0; chain < chains; chain++, at += stride)
             {
-                Unsafe.Add(ref destination, at) = factor * source[chain];
+                Unsafe.Add(ref destination, at) = factor * Unsafe.Add(ref upper, chain);
+                Unsafe.Add(ref destination, at + next) = factor * Unsafe.Add(ref lower, chain);
             }
         }
     }

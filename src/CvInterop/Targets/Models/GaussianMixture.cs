@@ -66,42 +66,90 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
 
     private readonly struct Kernel(GaussianMixture mixture, Matrix points, Matrix values, Matrix gradients) : IKernel
     {
+        private const int LanesAtOnce = 64;
+
+        /// <summary>In short passes over many lanes, which the processor overlaps better than one long one.</summary>
         [MethodImpl(Simd.Hot)]
+        [SkipLocalsInit]
         public void Run<V>()
             where V : struct, ILanes<V>
         {
-            (Matrix x, Matrix slopes) = (points, gradients);
-            double[] means = mixture.means, precisions = mixture.precisions;
-            for (int lane = 0; lane < x.Columns; lane += V.Count)
+            Span<double> totals = stackalloc double[LanesAtOnce], gaps = stackalloc double[LanesAtOnce];
+            for (int first = 0; first < points.Columns; first += LanesAtOnce)
             {
-                // The sums are kept relative to the largest density so far, so they never underflow. Of the old sum
-                // and a new term only the smaller needs scaling, which takes one exponential for each further term.
-                V largest = mixture.LogDensity<V>(0, x, lane), total = 1.0;
-                for (int j = 0; j < x.Rows; j++)
+                int end = Math.Min(points.Columns, first + LanesAtOnce);
+                Begin<V>(first, end, ref totals[0]);
+                for (int k = 1; k < mixture.precisions.Length; k++)
                 {
-                    slopes.Store(j, lane, (x.Load<V>(j, lane) - means[j]) * precisions[0]);
+                    Add<V>(k, first, end, ref totals[0], ref gaps[0]);
                 }
 
-                for (int k = 1; k < precisions.Length; k++)
-                {
-                    V next = mixture.LogDensity<V>(k, x, lane), ratio = Exp.OfNegative(LaneMath.MinusAbs(next - largest));
-                    V kept = V.IfLess(largest, next, ratio, 1.0), added = V.IfLess(largest, next, 1.0, ratio);
-                    largest = V.AtLeast(largest, next);
-                    total = V.MultiplyAdd(total, kept, added);
-                    for (int j = 0; j < x.Rows; j++)
-                    {
-                        V slope = (x.Load<V>(j, lane) - means[k * x.Rows + j]) * precisions[k];
-                        slopes.Store(j, lane, V.MultiplyAdd(slope, added, slopes.Load<V>(j, lane) * kept));
-                    }
-                }
+                Finish<V>(first, end, ref totals[0]);
+            }
+        }
 
-                V reciprocal = 1.0 / total;
+        /// <summary>Until the end, the values hold the largest log density so far, and the sums are relative to it.</summary>
+        [MethodImpl(Simd.Hot)]
+        private void Begin<V>(int first, int end, ref double totals)
+            where V : struct, ILanes<V>
+        {
+            (Matrix x, Matrix largest, Matrix slopes) = (points, values, gradients);
+            for (int lane = first; lane < end; lane += V.Count)
+            {
+                largest.Store(0, lane, mixture.LogDensity<V>(0, x, lane));
+                V.Store(1.0, ref totals, lane - first);
+            }
+
+            for (int j = 0; j < x.Rows; j++)
+            {
+                V mean = mixture.means[j], precision = mixture.precisions[0];
+                for (int lane = first; lane < end; lane += V.Count)
+                {
+                    slopes.Store(j, lane, (x.Load<V>(j, lane) - mean) * precision);
+                }
+            }
+        }
+
+        /// <summary>Of the old sum and a new term only the smaller needs scaling, which takes one exponential.</summary>
+        [MethodImpl(Simd.Hot)]
+        private void Add<V>(int k, int first, int end, ref double totals, ref double gaps)
+            where V : struct, ILanes<V>
+        {
+            (Matrix x, Matrix largest, Matrix slopes) = (points, values, gradients);
+            for (int lane = first; lane < end; lane += V.Count)
+            {
+                V before = largest.Load<V>(0, lane), next = mixture.LogDensity<V>(k, x, lane);
+                V.Store(next - before, ref gaps, lane - first);
+                largest.Store(0, lane, V.AtLeast(before, next));
+            }
+
+            (double[] means, V precision) = (mixture.means, mixture.precisions[k]);
+            for (int lane = first; lane < end; lane += V.Count)
+            {
+                V gap = V.Load(in gaps, lane - first), ratio = Exp.OfNegative(LaneMath.MinusAbs(gap));
+                V kept = V.IfLess(0.0, gap, ratio, 1.0), added = V.IfLess(0.0, gap, 1.0, ratio);
+                V.Store(V.MultiplyAdd(V.Load(in totals, lane - first), kept, added), ref totals, lane - first);
                 for (int j = 0; j < x.Rows; j++)
+                {
+                    V slope = (x.Load<V>(j, lane) - means[k * x.Rows + j]) * precision;
+                    slopes.Store(j, lane, V.MultiplyAdd(slope, added, slopes.Load<V>(j, lane) * kept));
+                }
+            }
+        }
+
+        [MethodImpl(Simd.Hot)]
+        private void Finish<V>(int first, int end, ref double totals)
+            where V : struct, ILanes<V>
+        {
+            (Matrix largest, Matrix slopes) = (values, gradients);
+            for (int lane = first; lane < end; lane += V.Count)
+            {
+                V total = V.Load(in totals, lane - first), reciprocal = 1.0 / total;
+                largest.Store(0, lane, 0.0 - largest.Load<V>(0, lane) - Log.OfNormal(total));
+                for (int j = 0; j < slopes.Rows; j++)
                 {
                     slopes.Store(j, lane, slopes.Load<V>(j, lane) * reciprocal);
                 }
-
-                values.Store(0, lane, 0.0 - largest - Log.OfNormal(total));
             }
         }
     }
