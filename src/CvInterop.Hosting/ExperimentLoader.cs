@@ -30,7 +30,6 @@ public sealed class ExperimentLoader
         root.Allow("format", "seed", "target", "sampler", "estimate");
         Section section = (root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
         BuiltTarget target = BuildTarget(section);
-        LargeData.ReleaseCopies();
         string[] names = section.Whole.Locate(
             () => CoordinateNames.Check(section["names"]?.Texts() ?? target.Names, target.Target.Dimension));
         var shared = new SamplerOptions { Names = names };

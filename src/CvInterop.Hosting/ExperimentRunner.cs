@@ -30,6 +30,7 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
         foreach ((int index, SamplerOptions sampler) in experiment.Samplers.Index())
         {
             string stage = $"{experiment.Name}: {Spelling.Of(sampler.Kind)}";
+            LargeData.ReleaseCopies();
             LogStarted(stage, sampler.Chains, sampler.Draws);
             try
             {

@@ -105,10 +105,10 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
     /// <summary>A lag window is resolved by at least four batches, and that of esv by eight, as far as memory allows.</summary>
     private Batching BatchingOf(DrawSource draws, bool isForFitting)
     {
-        const double MostBatches = 200_000;
+        const double MostBatches = 200_000, WideDimension = 40;
         int forErrors = AsymptoticVariance.NeedsBandwidth(options.Variance) ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue;
         int forFit = isForFitting && options.Bandwidth is { } width ? (int)Math.Max(width / 8, draws.Lengths.Sum(length => length / MostBatches)) : int.MaxValue;
-        return new Batching(draws.Lengths, Math.Min(forErrors, forFit));
+        return new Batching(draws.Lengths, Math.Min(forErrors, forFit), isWide: draws.Preview.Dimension >= WideDimension);
     }
 
     private (Summary, Checks) Summarise(DrawSource source, Design design, Batching batching, Equations kept)

@@ -15,7 +15,8 @@ internal sealed class Batching
 
     /// <param name="lengths">The number of draws in each chain.</param>
     /// <param name="largestSize">A bound on the batch size, for estimators that must resolve short lags.</param>
-    public Batching(IReadOnlyList<int> lengths, int largestSize = int.MaxValue)
+    /// <param name="isWide">Whether a batch has so many sums that fewer batches save real time.</param>
+    public Batching(IReadOnlyList<int> lengths, int largestSize = int.MaxValue, bool isWide = false)
     {
         Lengths = lengths;
         Draws = lengths.Sum(length => (long)length);
@@ -25,7 +26,7 @@ internal sealed class Batching
                 + $"with {FewestDrawsInLongestChain} in one chain, and hundreds to be of use.");
 
         // With an odd size, the sums of an antithetic chain still alternate, as Geyer's estimators expect.
-        long size = (Draws - 1) / Math.Max(UsualBatches, BatchesPerChain * (long)lengths.Count) + 1;
+        long size = (Draws - 1) / Math.Max(UsualBatches / (isWide ? 4 : 1), BatchesPerChain * (long)lengths.Count) + 1;
         Size = (int)Math.Min(size | 1, Math.Max(1, (largestSize - 1) | 1));
         firstBatches = new int[lengths.Count + 1];
         for (int chain = 0; chain < lengths.Count; chain++)

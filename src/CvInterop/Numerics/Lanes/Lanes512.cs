@@ -26,7 +26,6 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<V>
     [MethodImpl(AggressiveInlining)] public static V Sqrt(V a) => new(Vector512.Sqrt(a.v));
     [MethodImpl(AggressiveInlining)] public static V AtLeast(V bound, V a) => new(Vector512.MaxNative(bound.v, a.v));
     [MethodImpl(AggressiveInlining)] public static V AtMost(V bound, V a) => new(Vector512.MinNative(bound.v, a.v));
-    [MethodImpl(AggressiveInlining)] public static double Sum(V a) => Vector512.Sum(a.v);
     [MethodImpl(AggressiveInlining)] public static double First(V a) => a.v.ToScalar();
 
     [MethodImpl(AggressiveInlining)]
@@ -44,4 +43,12 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<V>
     [MethodImpl(AggressiveInlining)]
     public static V IfLess(V a, V b, V then, V otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.v, b.v), then.v, otherwise.v));
+
+    /// <summary>Folds the halves together, which takes half the instructions of the library's sum.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static double Sum(V a)
+    {
+        Vector256<double> half = a.v.GetLower() + a.v.GetUpper();
+        return Vector128.Sum(half.GetLower() + half.GetUpper());
+    }
 }

@@ -155,11 +155,10 @@ internal sealed class Likelihood<TLoss> : Likelihood
                 sumD = V.MultiplyAdd(V.Load(in d, i), slope, sumD);
             }
 
-            ReadOnlySpan<double> sums = [V.Sum(sumA), V.Sum(sumB), V.Sum(sumC), V.Sum(sumD)];
-            for (int k = 0; k < 4 && j + k <= last; k++)
-            {
-                gradient[j + k] += sums[k];
-            }
+            gradient[j] += V.Sum(sumA);
+            gradient[Math.Min(j + 1, last)] += j + 1 <= last ? V.Sum(sumB) : 0;
+            gradient[Math.Min(j + 2, last)] += j + 2 <= last ? V.Sum(sumC) : 0;
+            gradient[Math.Min(j + 3, last)] += j + 3 <= last ? V.Sum(sumD) : 0;
         }
     }
 }

@@ -5,7 +5,7 @@ internal static class LargeData
 {
     private const long Bytes = 100_000_000;
 
-    /// <summary>Sampling allocates nothing, so the collector would not run by itself.</summary>
+    /// <summary>A step allocates nothing, so the collector would not run by itself.</summary>
     public static void ReleaseCopies()
     {
         if (GC.GetTotalMemory(forceFullCollection: false) > Bytes)
