@@ -4,7 +4,9 @@ using CvInterop.Targets;
 
 namespace CvInterop.Benchmarks;
 
-/// <summary>Kernels against the time that their multiplications alone would take at the processor's measured peak.</summary>
+/// <summary>
+/// Kernels against the time that their multiplications alone would take at the processor's measured peak.
+/// </summary>
 internal static class BoundComparisons
 {
     // For each row: 4 for the margin, 17 for the exponential, 1 for the product of factors and 4 for the gradient.
@@ -22,7 +24,8 @@ internal static class BoundComparisons
     private static Timing Logistic()
     {
         var target = Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses);
-        (double[] points, double[] values, double[] gradients) = ([.. Enumerable.Repeat(0.7, 16)], new double[4], new double[16]);
+        (double[] points, double[] values, double[] gradients) = (
+            [.. Enumerable.Repeat(0.7, 16)], new double[4], new double[16]);
         return Repeat(Calls, () => target.Evaluate(points, values, gradients));
     }
 

@@ -12,7 +12,8 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
 
     public int Dimension => Predictors.Length / Rows;
 
-    public static Dataset Banknote() => Read(Shell.InRepository("examples/data/banknote.csv"), predictors: 4, intercept: false);
+    public static Dataset Banknote() =>
+        Read(Shell.InRepository("examples/data/banknote.csv"), predictors: 4, intercept: false);
 
     public static Dataset Vaso() => Read(Shell.InRepository("examples/data/vaso.csv"), predictors: 2, intercept: true);
 
@@ -27,7 +28,8 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
         var random = new Random(1);
         double[] predictors = [.. Normal.Samples(random, 0, 1).Take(rows * dimension)];
         double Chance(double[] row) => 1 / (1 + Math.Exp(-row.Sum() / Math.Sqrt(dimension)));
-        return new Dataset(predictors, [.. predictors.Chunk(dimension).Select(row => random.NextDouble() < Chance(row) ? 1.0 : 0)]);
+        return new Dataset(
+            predictors, [.. predictors.Chunk(dimension).Select(row => random.NextDouble() < Chance(row) ? 1.0 : 0)]);
     }
 
     public Dataset Whitened()
@@ -37,7 +39,9 @@ internal sealed record Dataset(double[] Predictors, double[] Responses)
         return this with { Predictors = whitened };
     }
 
-    /// <summary>A file for the peers: raw doubles, column after column, each row multiplied by its class's sign.</summary>
+    /// <summary>
+    /// A file for the peers: raw doubles, column after column, each row multiplied by its class's sign.
+    /// </summary>
     public string Export() => Shell.Scratch(
         $"data-{Rows}.bin",
         MemoryMarshal.AsBytes<double>([.. from j in Enumerable.Range(0, Dimension)

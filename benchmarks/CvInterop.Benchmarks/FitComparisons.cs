@@ -9,8 +9,12 @@ namespace CvInterop.Benchmarks;
 internal static class FitComparisons
 {
     public static IEnumerable<(string Name, string Library)> BackEnds =>
-        new (string Name, string Library)[] { ("OpenBLAS", "libopenblas.so.0"), ("MKL", Environment.GetEnvironmentVariable("CVINTEROP_TEST_MKL") ?? ""), ("managed", "managed") }
-            .Where(backEnd => backEnd.Library != "");
+        new (string Name, string Library)[]
+        {
+            ("OpenBLAS", "libopenblas.so.0"),
+            ("MKL", Environment.GetEnvironmentVariable("CVINTEROP_TEST_MKL") ?? ""),
+            ("managed", "managed"),
+        }.Where(backEnd => backEnd.Library != "");
 
     public static IEnumerable<Comparison> All =>
     [
@@ -35,7 +39,8 @@ internal static class FitComparisons
 
     public static Timing LargeFit(Fit fit) => Ours(Wide(), new ReduceOptions { Methods = ["zv2"], Fit = fit })();
 
-    private static Chains Wide() => Sample(Dataset.Simulated(1000, 50), new SamplerOptions { Draws = 5000, Step = 0.002 });
+    private static Chains Wide() =>
+        Sample(Dataset.Simulated(1000, 50), new SamplerOptions { Draws = 5000, Step = 0.002 });
 
     private static Chains Sample(Dataset data, SamplerOptions options) =>
         Sampler.Sample(Regression.Logistic(data.Predictors, data.Responses), options);
@@ -49,7 +54,11 @@ internal static class FitComparisons
 
     private static Func<Timing> NumPy(Chains chains, string work)
     {
-        double[] both = [.. chains.Items.SelectMany(chain => chain.Draws.ToArray()), .. chains.Items.SelectMany(chain => chain.Scores.ToArray())];
+        double[] both =
+        [
+            .. chains.Items.SelectMany(chain => chain.Draws.ToArray()),
+            .. chains.Items.SelectMany(chain => chain.Scores.ToArray()),
+        ];
         string path = Shell.Scratch("chains.bin", MemoryMarshal.AsBytes<double>(both));
         return () => Shell.RunPython("fit.py", work, path, chains.Items.Count, chains.Dimension);
     }

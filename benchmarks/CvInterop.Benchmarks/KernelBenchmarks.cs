@@ -65,7 +65,8 @@ public class KernelBenchmarks
         for (int i = 0; i < banknote.Responses.Length; i++)
         {
             ReadOnlySpan<double> row = banknote.Predictors.AsSpan(4 * i, 4);
-            double margin = row[0] * point[0] + row[1] * point[1] + row[2] * point[2] + row[3] * point[3], odds = Math.Exp(margin);
+            double margin = row[0] * point[0] + row[1] * point[1] + row[2] * point[2] + row[3] * point[3],
+                odds = Math.Exp(margin);
             value += Math.Log(1 + odds) - banknote.Responses[i] * margin;
             for (int j = 0; j < 4; j++)
             {

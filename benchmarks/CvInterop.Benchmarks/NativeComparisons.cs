@@ -8,20 +8,30 @@ namespace CvInterop.Benchmarks;
 internal static class NativeComparisons
 {
     public static IEnumerable<Comparison> All =>
-    [
-        new("two threads: banknote MALA, 8 x 400,000 steps", "one thread", 0, () =>
-            TwoThreads(Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses), 400_000)),
-        new("two threads: the C example's potential", "one thread", 0, () =>
-            TwoThreads(NativePotential.Load(Shell.InRepository("native/example/libbanknote.so"), Shell.InRepository("examples/data/banknote.csv")), 25_000)),
-        new("two threads: the Numba example's potential", "one thread", 0, () =>
-            (() => Shell.RunPython("bridge.py", "numba-2"), () => Shell.RunPython("bridge.py", "numba-1"))) { Rounds = 3 },
-        .. from backEnd in FitComparisons.BackEnds
-           where backEnd.Name != "managed"
-           from dimension in (int[])[64, 256, 1000]
-           from points in (int[])[2, 8]
-           select new Comparison(
-               $"wide regression on {backEnd.Name}: 20,000 x {dimension}, {points} points", "our own kernel", 1e-6, () => Wide(backEnd.Library, dimension, points)),
-    ];
+        [
+            new("two threads: banknote MALA, 8 x 400,000 steps", "one thread", 0, () =>
+                TwoThreads(Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses), 400_000)),
+            new("two threads: the C example's potential", "one thread", 0, () =>
+                TwoThreads(
+                    NativePotential.Load(
+                        Shell.InRepository("native/example/libbanknote.so"),
+                        Shell.InRepository("examples/data/banknote.csv")),
+                    25_000)),
+            new("two threads: the Numba example's potential", "one thread", 0, () =>
+                (() => Shell.RunPython("bridge.py", "numba-2"), () => Shell.RunPython("bridge.py", "numba-1")))
+            {
+                Rounds = 3,
+            },
+            .. from backEnd in FitComparisons.BackEnds
+            where backEnd.Name != "managed"
+            from dimension in (int[])[64, 256, 1000]
+            from points in (int[])[2, 8]
+            select new Comparison(
+                $"wide regression on {backEnd.Name}: 20,000 x {dimension}, {points} points",
+                "our own kernel",
+                1e-6,
+                () => Wide(backEnd.Library, dimension, points)),
+        ];
 
     private static (Func<Timing>, Func<Timing>?) TwoThreads(IPotential target, int draws)
     {
@@ -32,13 +42,16 @@ internal static class NativeComparisons
     private static (Func<Timing>, Func<Timing>?) Wide(string library, int dimension, int points)
     {
         var data = Dataset.Simulated(20_000, dimension);
-        var own = new Likelihood<LogisticLoss>(data.Predictors, [.. data.Responses.Select(y => 2 * y - 1)], new double[data.Rows]);
-        Func<Timing> Time(Likelihood likelihood) => () => Timing.Of(() =>
-        {
-            double[] gradients = new double[points * dimension];
-            likelihood.Add([.. gradients.Select(_ => 0.01)], new double[points], gradients);
-            return gradients[^1];
-        });
+        var own = new Likelihood<LogisticLoss>(
+            data.Predictors, [.. data.Responses.Select(y => 2 * y - 1)], new double[data.Rows]);
+        Func<Timing> Time(Likelihood likelihood) =>
+            () =>
+                Timing.Of(() =>
+                {
+                    double[] gradients = new double[points * dimension];
+                    likelihood.Add([.. gradients.Select(_ => 0.01)], new double[points], gradients);
+                    return gradients[^1];
+                });
         return (Time(new PanelLikelihood<LogisticLoss>(own, NativeLinearAlgebra.Load(library))), Time(own));
     }
 }

@@ -15,12 +15,23 @@ switch (args)
         BenchmarkRunner.Run<KernelBenchmarks>(config, rest);
         break;
     case ["coverage", .. string[] repeats]:
-        Coverage.Print(Shell.InRepository("examples"), repeats is [string given] ? int.Parse(given, CultureInfo.InvariantCulture) : 500);
+        Coverage.Print(
+            Shell.InRepository("examples"),
+            repeats is [string given] ? int.Parse(given, CultureInfo.InvariantCulture) : 500);
         break;
     case ["zv2", string fit]:
         Console.WriteLine(FitComparisons.LargeFit(Enum.Parse<Fit>(fit)));
         break;
     default:
-        Comparison.Print([.. SamplerComparisons.All, .. NativeComparisons.All, .. FitComparisons.All, .. BoundComparisons.All, .. BridgeComparisons.All, .. WholeRunComparisons.All], args);
+        Comparison.Print(
+            [
+                .. SamplerComparisons.All,
+                .. NativeComparisons.All,
+                .. FitComparisons.All,
+                .. BoundComparisons.All,
+                .. BridgeComparisons.All,
+                .. WholeRunComparisons.All,
+            ],
+            args);
         break;
 }

@@ -22,17 +22,25 @@ internal static class Shell
     /// <summary>Runs a program and returns its standard output.</summary>
     public static string Run(string program, params object[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments.Select(argument => $"{argument}")) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(program, arguments.Select(argument => $"{argument}"))
+        {
+            RedirectStandardOutput = true,
+        };
         using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} ended with status {process.ExitCode}.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} ended with status {process.ExitCode}.");
     }
 
     /// <summary>Runs a peer, which prints its own seconds and then a figure to check.</summary>
     public static Timing RunPeer(string program, params object[] arguments)
     {
-        double[] printed = [.. Run(program, arguments).Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        double[] printed =
+        [
+            .. Run(program, arguments).Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+        ];
         return new Timing(printed[0], printed[1]);
     }
 

@@ -11,29 +11,50 @@ namespace CvInterop.Benchmarks;
 internal static class WholeRunComparisons
 {
     public static IEnumerable<Comparison> All =>
-    [
-        new("Table 3 of the diffusion paper", "its sampling alone", 0, Table3) { Rounds = 1 },
-        new("installed `cvinterop run examples/banknote.toml`", "", 0, () => (() => Installed(Example("banknote")), null)),
-        new("a standard error of 1e-4 on the banknote means, `auto`", "MCMClogit, extrapolated", 0.01, () =>
-            (ToFourDigits, () => Shell.RunPeer("Rscript", Shell.InRepository("benchmarks/peers/mcmclogit.R"), Shell.InRepository("examples/data/banknote.csv"))))
-        {
-            Rounds = 1,
-        },
-        new("4 x 1e6 draws, whole process", "4 x 1e7 draws", 1e9, () => (() => Long(1e6), () => Long(1e7))) { Rounds = 1 },
-        new("4 x 1e6 draws, peak MB", "4 x 1e7 draws", 0, () => (() => Peak(Long(1e6)), () => Peak(Long(1e7)))) { Rounds = 1 },
-        new("loading 500,000 x 19 numbers from CSV", "", 0, () =>
-        {
-            string data = LargeTable();
-            return (() => Once(() => new ExperimentLoader().Load(Example("susy"), data)), null);
-        }) { Rounds = 2 },
-        new("SGLD-FP and SAGA-LD on those 76 MB, peak MB", "", 0, () =>
-            (() => Peak(Installed(Example("susy"), LargeTable(), "sampler.chains=4")), null)) { Rounds = 1 },
-    ];
+        [
+            new("Table 3 of the diffusion paper", "its sampling alone", 0, Table3) { Rounds = 1 },
+            new("installed `cvinterop run examples/banknote.toml`", "", 0, () =>
+                (() => Installed(Example("banknote")), null)),
+            new("a standard error of 1e-4 on the banknote means, `auto`", "MCMClogit, extrapolated", 0.01, () =>
+                (ToFourDigits, () =>
+                    Shell.RunPeer(
+                        "Rscript",
+                        Shell.InRepository("benchmarks/peers/mcmclogit.R"),
+                        Shell.InRepository("examples/data/banknote.csv"))))
+            {
+                Rounds = 1,
+            },
+            new("4 x 1e6 draws, whole process", "4 x 1e7 draws", 1e9, () => (() => Long(1e6), () => Long(1e7)))
+            {
+                Rounds = 1,
+            },
+            new("4 x 1e6 draws, peak MB", "4 x 1e7 draws", 0, () => (() => Peak(Long(1e6)), () => Peak(Long(1e7))))
+            {
+                Rounds = 1,
+            },
+            new("loading 500,000 x 19 numbers from CSV", "", 0, () =>
+            {
+                string data = LargeTable();
+                return (() => Once(() => new ExperimentLoader().Load(Example("susy"), data)), null);
+            }) { Rounds = 2 },
+            new("SGLD-FP and SAGA-LD on those 76 MB, peak MB", "", 0, () =>
+                (() => Peak(Installed(Example("susy"), LargeTable(), "sampler.chains=4")), null))
+            {
+                Rounds = 1,
+            },
+        ];
 
     private static string Example(string name) => Shell.InRepository($"examples/{name}.toml");
 
-    private static Timing Installed(string file, params string[] settings) => Shell.RunPython(
-        "process.py", [Shell.InRepository(".venv/bin/cvinterop"), "run", file, .. settings.SelectMany(setting => (string[])["--set", setting])]);
+    private static Timing Installed(string file, params string[] settings) =>
+        Shell.RunPython(
+            "process.py",
+            [
+                Shell.InRepository(".venv/bin/cvinterop"),
+                "run",
+                file,
+                .. settings.SelectMany(setting => (string[])["--set", setting]),
+            ]);
 
     private static Timing Long(double draws) => Installed(Example("banknote"), $"sampler.draws={draws}");
 
@@ -55,7 +76,9 @@ internal static class WholeRunComparisons
             run.Stream(run.MainStage, new BlockListener(_ => { }), new ProgressMeter(null, 1));
         }
 
-        return (() => Once(() => new ExperimentRunner().Run(experiment)), () => Once(() => experiment.Samplers.ToList().ForEach(SampleOnly)));
+        return (
+            () => Once(() => new ExperimentRunner().Run(experiment)),
+            () => Once(() => experiment.Samplers.ToList().ForEach(SampleOnly)));
     }
 
     /// <summary>Doubles the draws until every error is small enough, and times that last run.</summary>
@@ -72,7 +95,9 @@ internal static class WholeRunComparisons
         }
     }
 
-    /// <summary>A file of SUSY's shape, with its label first and no header; returns the setting that names it.</summary>
+    /// <summary>
+    /// A file of SUSY's shape, with its label first and no header; returns the setting that names it.
+    /// </summary>
     private static string LargeTable()
     {
         var data = Dataset.Simulated(500_000, 18);

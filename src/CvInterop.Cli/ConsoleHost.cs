@@ -13,7 +13,10 @@ internal static class ConsoleHost
     public static IHost Build(ParseResult arguments)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddCvInterop().AddCvInteropPython(arguments.GetValue(CommandLine.Python)).AddSingleton<IHostLifetime, CommandLifetime>();
+        builder
+            .Services.AddCvInterop()
+            .AddCvInteropPython(arguments.GetValue(CommandLine.Python))
+            .AddSingleton<IHostLifetime, CommandLifetime>();
         if (arguments.GetValue(CommandLine.Verbose))
         {
             builder.Logging.AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);

@@ -3,9 +3,11 @@ using Spectre.Console;
 namespace CvInterop.Cli;
 
 /// <summary>Where results go, where everything else goes, and whether a person is watching each.</summary>
-internal sealed record Terminal(TextWriter Output, TextWriter Error, bool OutputIsScreen = false, bool ErrorIsScreen = false)
+internal sealed record Terminal(
+    TextWriter Output, TextWriter Error, bool OutputIsScreen = false, bool ErrorIsScreen = false)
 {
-    public static Terminal OfProcess() => new(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected);
+    public static Terminal OfProcess() =>
+        new(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected);
 
     /// <summary>Off screen there is no colour, and no line is wrapped.</summary>
     public static IAnsiConsole Rich(TextWriter writer, bool isScreen)

@@ -17,7 +17,9 @@ internal static class Digits
 
         int first = Exponent(Math.Max(Math.Abs(value), error)), last = Math.Max(Exponent(error) - 1, first - 14);
         return first is >= -5 and < 9 && last <= 3
-            ? Format(last > 0 ? Math.Round(value / Math.Pow(10, last)) * Math.Pow(10, last) : value, $"F{Math.Max(0, -last)}")
+            ? Format(
+                last > 0 ? Math.Round(value / Math.Pow(10, last)) * Math.Pow(10, last) : value,
+                $"F{Math.Max(0, -last)}")
             : Format(value, $"0.{new string('0', Math.Max(0, (value == 0 ? last : Exponent(value)) - last))}e+00");
     }
 
@@ -25,7 +27,8 @@ internal static class Digits
     public static string Rough(double value) =>
         !double.IsFinite(value) ? Undefined
         : value == 0 ? "0"
-        : Exponent(value) is >= 1 and < 9 ? Format(double.Parse(Format(value, "E1"), CultureInfo.InvariantCulture), "N0")
+        : Exponent(value) is >= 1 and < 9
+            ? Format(double.Parse(Format(value, "E1"), CultureInfo.InvariantCulture), "N0")
         : Exponent(value) is >= -3 and < 1 ? Format(value, $"F{1 - Exponent(value)}")
         : Format(value, "0.0e+00");
 

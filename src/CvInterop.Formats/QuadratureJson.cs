@@ -12,9 +12,11 @@ public static partial class QuadratureJson
     /// <summary>The grid, and each estimate with its coefficients and its solution of the Poisson equation.</summary>
     /// <param name="quadrature">What to write.</param>
     public static string Write(Quadrature quadrature) =>
-        JsonSerializer.Serialize(new Document(Format, quadrature.Points, quadrature.Estimates), Context.Default.Document);
+        JsonSerializer.Serialize(
+            new Document(Format, quadrature.Points, quadrature.Estimates), Context.Default.Document);
 
-    internal sealed record Document(int Format, IReadOnlyList<double> Points, IReadOnlyList<QuadratureEstimate> Estimates);
+    internal sealed record Document(
+        int Format, IReadOnlyList<double> Points, IReadOnlyList<QuadratureEstimate> Estimates);
 
     [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
     [JsonSerializable(typeof(Document))]

@@ -9,7 +9,9 @@ public static class RatingFile
         [["USERID", "USER"], ["MOVIEID", "ITEMID", "MOVIE", "ITEM"], ["RATING"]];
 
     /// <summary>Reads the file. Users and items are numbered from 0 in the order in which they first appear.</summary>
-    /// <param name="path">A table of user, item and rating, found by their headings or else as its first columns.</param>
+    /// <param name="path">
+    /// A table of user, item and rating, found by their headings or else as its first columns.
+    /// </param>
     /// <exception cref="InvalidInputException">It is missing, or is no such table.</exception>
     public static Rating[] Read(string path)
     {
@@ -22,12 +24,18 @@ public static class RatingFile
             !columns.Contains(-1),
             $"{path} needs the columns userId, movieId and rating, but has {Spelling.List(table.Names)}.");
         (int[] users, int[] items) = (Number(table.Labels(columns[0])), Number(table.Labels(columns[1])));
-        return [.. table.Numbers([columns[2]], mustBeFinite: true).Select((value, i) => new Rating(users[i], items[i], value))];
+        return
+        [
+            .. table
+                .Numbers([columns[2]], mustBeFinite: true)
+                .Select((value, i) => new Rating(users[i], items[i], value)),
+        ];
     }
 
     private static int[] Number(string[] labels)
     {
         Dictionary<string, int> numbers = [];
-        return Array.ConvertAll(labels, label => numbers.TryAdd(label, numbers.Count) ? numbers.Count - 1 : numbers[label]);
+        return Array.ConvertAll(labels, label =>
+            numbers.TryAdd(label, numbers.Count) ? numbers.Count - 1 : numbers[label]);
     }
 }

@@ -57,7 +57,8 @@ public static class ResultCsv
         ];
     }
 
-    private static string Number(double value) => double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";
+    private static string Number(double value) =>
+        double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "";
 
     /// <summary>A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.</summary>
     private static string AsText(string name) => name.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{name}" : name;

@@ -18,10 +18,16 @@ public static class ResultJson
     /// <param name="results">The runs, in order.</param>
     /// <param name="notes">Sentences on how the input was understood.</param>
     /// <param name="failures">Runs that gave no result.</param>
-    public static string Write(IReadOnlyList<Result> results, IReadOnlyList<string>? notes = null, IReadOnlyList<string>? failures = null)
+    public static string Write(
+        IReadOnlyList<Result> results, IReadOnlyList<string>? notes = null, IReadOnlyList<string>? failures = null)
     {
         using var buffer = new MemoryStream();
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using (var json = new Utf8JsonWriter(buffer, options))
         {
             json.WriteStartObject();
@@ -45,7 +51,11 @@ public static class ResultJson
 
     /// <summary>One flat list over all runs, in which each item says which run it is from.</summary>
     private static void WriteList<T>(
-        Utf8JsonWriter json, string name, IReadOnlyList<Result> results, Func<Result, IEnumerable<T>> items, Action<Utf8JsonWriter, T> write)
+        Utf8JsonWriter json,
+        string name,
+        IReadOnlyList<Result> results,
+        Func<Result, IEnumerable<T>> items,
+        Action<Utf8JsonWriter, T> write)
     {
         json.WriteStartArray(name);
         foreach ((int run, Result result) in results.Index())

@@ -6,7 +6,8 @@ namespace CvInterop.Formats;
 public static class ResultText
 {
     /// <summary>The headings of <see cref="Cells"/>. The first two columns are text, and the rest numbers.</summary>
-    public static IReadOnlyList<string> Headings { get; } = ["integrand", "method", "estimate", "MCSE", "95% interval", "VRF", "sd"];
+    public static IReadOnlyList<string> Headings { get; } =
+    ["integrand", "method", "estimate", "MCSE", "95% interval", "VRF", "sd"];
 
     /// <summary>One line on how a result's draws were made and used.</summary>
     /// <param name="result">The result.</param>
@@ -18,8 +19,9 @@ public static class ResultText
         string fit = $"fit: {Spelling.Of(result.Fit)}; {result.LinearAlgebra}";
         return result.Sampling is not { } sampling
             ? $"{draws}; {fit}"
-            : $"{Spelling.Of(sampling.Options.Kind).ToUpperInvariant()}: {draws}, step {Digits.Format(sampling.Step, "G3")}"
-                + $"{(sampling.Options.Step is null ? " (adapted)" : "")}, acceptance {Digits.Format(sampling.Acceptance, "F2")}; {fit}";
+            : $"{Spelling.Of(sampling.Options.Kind).ToUpperInvariant()}: {draws}, step "
+                + $"{Digits.Format(sampling.Step, "G3")}{(sampling.Options.Step is null ? " (adapted)" : "")}, "
+                + $"acceptance {Digits.Format(sampling.Acceptance, "F2")}; {fit}";
     }
 
     /// <summary>One row of a table, with digits matched to the error.</summary>

@@ -32,7 +32,9 @@ public sealed record Experiment(string Name, ITarget Target)
 /// <param name="Files">The files that they name, by key.</param>
 /// <param name="Parts">What was made of them.</param>
 internal sealed record ExperimentSource(
-    string Settings, IReadOnlyDictionary<string, string> Files, (ITarget, IReadOnlyList<SamplerOptions>, ReduceOptions) Parts);
+    string Settings,
+    IReadOnlyDictionary<string, string> Files,
+    (ITarget, IReadOnlyList<SamplerOptions>, ReduceOptions) Parts);
 
 /// <summary>What an experiment found.</summary>
 /// <param name="Runs">A result for each sampler that succeeded.</param>

@@ -11,7 +11,9 @@ public sealed class ExperimentLoader
 
     private readonly TargetKind[] kinds;
 
-    /// <summary>A loader for the built-in kinds of target. The one from <c>AddCvInterop()</c> also knows added kinds.</summary>
+    /// <summary>
+    /// A loader for the built-in kinds of target. The one from <c>AddCvInterop()</c> also knows added kinds.
+    /// </summary>
     public ExperimentLoader()
         : this([])
     {
@@ -28,7 +30,8 @@ public sealed class ExperimentLoader
         Section root = TomlSettings.Parse(InputFile.ReadText(path), path, Path.GetDirectoryName(path) ?? "", overrides);
         FormatVersion.Require(root["format"]?.Count() ?? Format, Format, path);
         root.Allow("format", "seed", "target", "sampler", "estimate");
-        Section section = (root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
+        Section section = (
+            root["target"] ?? throw root.Whole.Error("the experiment needs a [target] section.")).Section();
         BuiltTarget target = BuildTarget(section);
         string[] names = section.Whole.Locate(
             () => CoordinateNames.Check(section["names"]?.Texts() ?? target.Names, target.Target.Dimension));
@@ -37,7 +40,8 @@ public sealed class ExperimentLoader
         IReadOnlyList<SamplerOptions> samplers = SamplerSection.Read(root.Child("sampler"), shared, target.Target);
         string[] quantities = SamplingRun.ValueNamesOf(target.Target) is [_, ..] values ? values : names;
         ReduceOptions estimate = EstimateSection.Read(root.Child("estimate"), quantities, target.Integrands);
-        Array.ForEach([.. samplers], sampler => root.Whole.Locate(() => new SampledReduction(target.Target, sampler, estimate)));
+        Array.ForEach([.. samplers], sampler =>
+            root.Whole.Locate(() => new SampledReduction(target.Target, sampler, estimate)));
         root.Set("seed", _ => shared.Seed, path);
         root.Set("format", _ => (long)Format, path);
         return new Experiment(Path.GetFileNameWithoutExtension(path), target.Target)
@@ -45,14 +49,17 @@ public sealed class ExperimentLoader
             Samplers = samplers,
             Estimate = estimate,
             Notes = target.Notes,
-            Source = new ExperimentSource(string.Join("\n", root.Lines()), section.Files, (target.Target, samplers, estimate)),
+            Source = new ExperimentSource(
+                string.Join("\n", root.Lines()), section.Files, (target.Target, samplers, estimate)),
         };
     }
 
     private BuiltTarget BuildTarget(Section section)
     {
-        string[] common = ["kind", "names"], known = [.. kinds.Select(kind => kind.Name)];
-        Setting name = section["kind"] ?? section.Allow([.. common, .. kinds.SelectMany(kind => kind.Keys)]).Required("kind");
+        string[] common = ["kind", "names"],
+            known = [.. kinds.Select(kind => kind.Name)];
+        Setting name = section["kind"]
+            ?? section.Allow([.. common, .. kinds.SelectMany(kind => kind.Keys)]).Required("kind");
         TargetKind chosen = Spelling.IndexOf(known, name.Text()) is >= 0 and int index
             ? kinds[index]
             : throw name.Error($"unknown kind of target '{name.Text()}'. {Spelling.Suggest(name.Text(), known)}");

@@ -7,10 +7,13 @@ using Microsoft.Extensions.Options;
 
 namespace CvInterop.Hosting;
 
-/// <summary>Runs an experiment on the calling thread. <see cref="ExperimentQueue"/> runs it in the background.</summary>
+/// <summary>
+/// Runs an experiment on the calling thread. <see cref="ExperimentQueue"/> runs it in the background.
+/// </summary>
 /// <param name="settings">The service's settings.</param>
 /// <param name="logger">Receives each run's start and warnings.</param>
-public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? settings = null, ILogger<ExperimentRunner>? logger = null)
+public sealed partial class ExperimentRunner(
+    IOptions<CvInteropOptions>? settings = null, ILogger<ExperimentRunner>? logger = null)
 {
     private readonly ILogger logger = logger ?? NullLogger<ExperimentRunner>.Instance;
 
@@ -19,7 +22,8 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
     /// <param name="options">Threads, output and progress.</param>
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="RunFailedException">Every run failed, or a file could not be written.</exception>
-    public ExperimentResult Run(Experiment experiment, RunOptions? options = null, CancellationToken cancellation = default)
+    public ExperimentResult Run(
+        Experiment experiment, RunOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new RunOptions();
         options = options with { Threads = options.Threads ?? settings?.Value.Threads };
@@ -45,7 +49,8 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
             }
             catch (Exception exception) when (ConcernsOneRun(exception))
             {
-                failures.Add((FormattableString.Invariant($"{stage}, step {(object?)sampler.Step ?? "auto"}"), exception));
+                failures.Add(
+                    (FormattableString.Invariant($"{stage}, step {(object?)sampler.Step ?? "auto"}"), exception));
             }
         }
 
@@ -54,7 +59,8 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
             ExceptionDispatchInfo.Throw(failures[0].Cause);
         }
 
-        IEnumerable<string> repairs = checkpoint?.Damaged.Select(path => $"{path} was damaged, so its chain was run again.") ?? [];
+        IEnumerable<string> repairs = checkpoint?.Damaged.Select(path =>
+            $"{path} was damaged, so its chain was run again.") ?? [];
         var result = new ExperimentResult(runs, [.. experiment.Notes, .. repairs])
         {
             Failures = [.. failures.Select(failure => $"{failure.Stage}: {failure.Cause.Message}")],
@@ -63,18 +69,22 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
         return result;
     }
 
-    internal static SampledReduction Prepare(Experiment experiment, int run, RunOptions options, ChainStore? store) => new(
-        experiment.Target,
-        experiment.Samplers[run] with { Threads = options.Threads ?? experiment.Samplers[run].Threads },
-        experiment.Estimate with
+    internal static SampledReduction Prepare(Experiment experiment, int run, RunOptions options, ChainStore? store) =>
+        new(
+            experiment.Target,
+            experiment.Samplers[run] with
+            {
+                Threads = options.Threads ?? experiment.Samplers[run].Threads,
+            },
+            experiment.Estimate with
+            {
+                Threads = options.Threads ?? experiment.Estimate.Threads,
+                Curves = experiment.Estimate.Curves || options.Curves || options.Output is not null,
+            })
         {
-            Threads = options.Threads ?? experiment.Estimate.Threads,
-            Curves = experiment.Estimate.Curves || options.Curves || options.Output is not null,
-        })
-    {
-        Store = options.Distribute?.Invoke(run, store) ?? store,
-        KeepsDraws = options.SaveDraws,
-    };
+            Store = options.Distribute?.Invoke(run, store) ?? store,
+            KeepsDraws = options.SaveDraws,
+        };
 
     /// <summary>A chain that diverges at one step says nothing of the next step; a full disk does.</summary>
     private static bool ConcernsOneRun(Exception exception) =>
@@ -86,7 +96,8 @@ public sealed partial class ExperimentRunner(IOptions<CvInteropOptions>? setting
     [LoggerMessage(LogLevel.Warning, "{Stage}: [{Code}] {Text}")]
     private partial void LogWarning(string stage, string code, string text);
 
-    private sealed class StageProgress(IProgress<ExperimentProgress>? whole, string stage, int index, int stages) : IProgress<double>
+    private sealed class StageProgress(IProgress<ExperimentProgress>? whole, string stage, int index, int stages)
+        : IProgress<double>
     {
         public void Report(double value) => whole?.Report(new ExperimentProgress(stage, (index + value) / stages));
     }

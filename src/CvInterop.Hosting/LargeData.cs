@@ -1,6 +1,8 @@
 namespace CvInterop.Hosting;
 
-/// <summary>A table passes through several forms on its way to a target, and a large one must not linger in all of them.</summary>
+/// <summary>
+/// A table passes through several forms on its way to a target, and a large one must not linger in all of them.
+/// </summary>
 internal static class LargeData
 {
     private const long Bytes = 100_000_000;

@@ -5,8 +5,23 @@ namespace CvInterop.Tests;
 
 public class ArchitectureTests
 {
-    private static readonly string[] Layers = ["Numerics", "Targets", "Sampling", "Diagnostics", "ControlVariates", "Estimation"];
-    private static readonly string[] Assemblies = ["CvInterop", "CvInterop.Formats", "CvInterop.Hosting", "CvInterop.Python", "CvInterop.Cli"];
+    private static readonly string[] Layers =
+    [
+        "Numerics",
+        "Targets",
+        "Sampling",
+        "Diagnostics",
+        "ControlVariates",
+        "Estimation",
+    ];
+    private static readonly string[] Assemblies =
+    [
+        "CvInterop",
+        "CvInterop.Formats",
+        "CvInterop.Hosting",
+        "CvInterop.Python",
+        "CvInterop.Cli",
+    ];
 
     private static Types Core => Types.InAssembly(typeof(Platform).Assembly);
 
@@ -20,11 +35,21 @@ public class ArchitectureTests
     });
 
     [Fact]
-    public void An_assembly_references_only_the_assemblies_before_it() => Assert.All(Assemblies.Index(), assembly =>
-        Assert.Empty(Assembly.Load(assembly.Item).GetReferencedAssemblies().Select(name => name.Name).Intersect(Assemblies[assembly.Index..])));
+    public void An_assembly_references_only_the_assemblies_before_it() =>
+        Assert.All(Assemblies.Index(), assembly =>
+            Assert.Empty(
+                Assembly
+                    .Load(assembly.Item)
+                    .GetReferencedAssemblies()
+                    .Select(name => name.Name)
+                    .Intersect(Assemblies[assembly.Index..])));
 
     [Fact]
-    public void The_core_knows_no_files_console_or_python() => Assert.Empty(
-        Core.That().HaveDependencyOnAny("System.Console", "System.IO.File", "System.IO.FileStream", "System.IO.Directory", "Python")
-            .GetTypes().Select(type => type.FullName));
+    public void The_core_knows_no_files_console_or_python() =>
+        Assert.Empty(
+            Core.That()
+                .HaveDependencyOnAny(
+                    "System.Console", "System.IO.File", "System.IO.FileStream", "System.IO.Directory", "Python")
+                .GetTypes()
+                .Select(type => type.FullName));
 }

@@ -16,7 +16,10 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
             banknote,
             banknote with { Name = "banknote, h = 0.05", Step = 0.05 },
             new("vaso probit", Load("paper-probit.toml"), MeansOnGrid(Load("paper-probit.toml"))),
-            new("log-gamma", new Potential(LogGamma, 2, isThreadSafe: true), [SpecialFunctions.DiGamma(2), SpecialFunctions.DiGamma(2) + SpecialFunctions.DiGamma(5)]),
+            new(
+                "log-gamma",
+                new Potential(LogGamma, 2, isThreadSafe: true),
+                [SpecialFunctions.DiGamma(2), SpecialFunctions.DiGamma(2) + SpecialFunctions.DiGamma(5)]),
             new("Student-t, 7", new Potential(StudentT, 2, isThreadSafe: true), [1, 1]),
         ];
     }
@@ -38,14 +41,23 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
         return 4 * Math.Log((7 + first * first) * (7 + second * second));
     }
 
-    /// <summary>The trapezoid rule about the mode, which converges exponentially for a smooth density with light tails.</summary>
+    /// <summary>
+    /// The trapezoid rule about the mode, which converges exponentially for a smooth density with light tails.
+    /// </summary>
     private static double[] MeansOnGrid(IPotential potential)
     {
         const int Reach = 22;
-        double[] mode = ModeFinder.Find(potential)!, scales = Probe.At(potential, mode).Scales(potential), sums = new double[mode.Length];
-        double lowest = Probe.At(potential, mode).Value, total = 0;
+        double[] mode = ModeFinder.Find(potential)!,
+            scales = Probe.At(potential, mode).Scales(potential),
+            sums = new double[mode.Length];
+        double lowest = Probe.At(potential, mode).Value,
+            total = 0;
         int side = 2 * Reach + 1;
-        double[] PointAt(int index) => [.. mode.Select((centre, j) => centre + 0.7 * scales[j] * (index / (int)Math.Pow(side, j) % side - Reach))];
+        double[] PointAt(int index) =>
+            [
+                .. mode.Select(
+                    (centre, j) => centre + 0.7 * scales[j] * (index / (int)Math.Pow(side, j) % side - Reach)),
+            ];
         foreach (int[] indices in Enumerable.Range(0, (int)Math.Pow(side, mode.Length)).Chunk(1024))
         {
             foreach (Probe probe in Probe.At(potential, [.. indices.Select(PointAt)]))

@@ -11,7 +11,11 @@ internal static class CrosscheckCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private static readonly Option<string> Against = new("--against") { Description = "That potential.", HelpName = "FILE.py:NAME" };
+    private static readonly Option<string> Against = new("--against")
+    {
+        Description = "That potential.",
+        HelpName = "FILE.py:NAME",
+    };
 
     private static readonly Option<double> Tolerance = new("--tolerance")
     {
@@ -21,14 +25,19 @@ internal static class CrosscheckCommand
 
     public static Command Create()
     {
-        var command = new Command("crosscheck", "Compare the C# core with its NumPy reference, or a target with your own.")
+        var command = new Command(
+            "crosscheck", "Compare the C# core with its NumPy reference, or a target with your own.")
         {
             File,
             Against,
             Tolerance,
         };
-        command.SetAction(arguments => EmbeddedPython.Crosscheck(
-            arguments.GetValue(File), arguments.GetValue(Against), arguments.GetValue(Tolerance), arguments.GetValue(CommandLine.Python)));
+        command.SetAction(arguments =>
+            EmbeddedPython.Crosscheck(
+                arguments.GetValue(File),
+                arguments.GetValue(Against),
+                arguments.GetValue(Tolerance),
+                arguments.GetValue(CommandLine.Python)));
         return command;
     }
 }

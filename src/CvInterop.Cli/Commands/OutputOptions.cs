@@ -6,9 +6,20 @@ namespace CvInterop.Cli;
 /// <summary>The flags of every command that yields estimates.</summary>
 internal static class OutputOptions
 {
-    private static readonly Option<int?> Threads = new("--threads") { Description = "The most threads to use.", HelpName = "N" };
-    private static readonly Option<string> Out = new("--out") { Description = "Write the results into this folder.", HelpName = "DIR" };
-    private static readonly Option<bool> Overwrite = new("--overwrite") { Description = "Replace results in that folder." };
+    private static readonly Option<int?> Threads = new("--threads")
+    {
+        Description = "The most threads to use.",
+        HelpName = "N",
+    };
+    private static readonly Option<string> Out = new("--out")
+    {
+        Description = "Write the results into this folder.",
+        HelpName = "DIR",
+    };
+    private static readonly Option<bool> Overwrite = new("--overwrite")
+    {
+        Description = "Replace results in that folder.",
+    };
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON in place of a table." };
 
     public static void AddTo(Command command) => Array.ForEach<Option>([Threads, Out, Overwrite, Json], command.Add);

@@ -29,7 +29,8 @@ internal static class QuadratureCommand
         using IHost host = ConsoleHost.Build(arguments);
         Experiment experiment = host.Services.GetRequiredService<ExperimentLoader>()
             .Load(arguments.GetRequiredValue(File), arguments.GetValue(RunCommand.Set) ?? []);
-        IPotential potential = experiment.Target as IPotential ?? throw new InvalidInputException("Quadrature needs a density.");
+        IPotential potential =
+            experiment.Target as IPotential ?? throw new InvalidInputException("Quadrature needs a density.");
         var quadrature = Quadrature.Solve(potential, experiment.Estimate, experiment.Samplers[0].Names, interrupt);
         if (arguments.GetValue(OutputOptions.Json))
         {

@@ -19,8 +19,14 @@ internal static class RunCommand
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option<bool> Resume = new("--resume") { Description = "Go on from the checkpoint in --out." };
-    private static readonly Option<bool> SaveDraws = new("--save-draws") { Description = "Save the draws and scores in --out." };
+    private static readonly Option<bool> Resume = new("--resume")
+    {
+        Description = "Go on from the checkpoint in --out.",
+    };
+    private static readonly Option<bool> SaveDraws = new("--save-draws")
+    {
+        Description = "Save the draws and scores in --out.",
+    };
 
     private static readonly Option<double?> Interval = new("--checkpoint-every")
     {
@@ -30,7 +36,14 @@ internal static class RunCommand
 
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Sample a target and estimate its means.") { Files, Set, Resume, SaveDraws, Interval };
+        var command = new Command("run", "Sample a target and estimate its means.")
+        {
+            Files,
+            Set,
+            Resume,
+            SaveDraws,
+            Interval,
+        };
         OutputOptions.AddTo(command);
         command.SetAction((arguments, interrupt) => RunAsync(arguments, terminal, interrupt));
         return command;
@@ -52,19 +65,24 @@ internal static class RunCommand
             {
                 ExperimentResult result = await ProgressBar.ShowAsync(terminal, async progress =>
                 {
-                    Experiment experiment = host.Services.GetRequiredService<ExperimentLoader>().Load(file, arguments.GetValue(Set) ?? []);
-                    ExperimentJob job = await host.Services.GetRequiredService<ExperimentQueue>()
+                    Experiment experiment = host
+                        .Services.GetRequiredService<ExperimentLoader>()
+                        .Load(file, arguments.GetValue(Set) ?? []);
+                    ExperimentJob job = await host
+                        .Services.GetRequiredService<ExperimentQueue>()
                         .EnqueueAsync(experiment, options with { Output = folder, Progress = progress }, interrupt);
                     return await job.Completion;
                 });
-                terminal.Output.Write(files.Length > 1 && !arguments.GetValue(OutputOptions.Json) ? $"\n== {file}\n" : "");
+                terminal.Output.Write(
+                    files.Length > 1 && !arguments.GetValue(OutputOptions.Json) ? $"\n== {file}\n" : "");
                 OutputOptions.Print(result, arguments, terminal);
                 status = Math.Max(status, result.Failures.Count > 0 ? CommandLine.Failed : 0);
             }
             catch (Exception exception) when (exception is not OperationCanceledException)
             {
                 terminal.Error.Write(files.Length > 1 ? $"== {file}\n" : "");
-                status = Math.Max(status, CommandLine.Report(exception, terminal, arguments.GetValue(CommandLine.Verbose)));
+                status = Math.Max(
+                    status, CommandLine.Report(exception, terminal, arguments.GetValue(CommandLine.Verbose)));
             }
         }
 
@@ -82,7 +100,8 @@ internal static class RunCommand
         RunOptions options = OutputOptions.Read(arguments);
         if (options.Output is not null && files.DistinctBy(Path.GetFileNameWithoutExtension).Count() < files.Length)
         {
-            throw new InvalidInputException("Two experiments have the same name, and would share a folder. Rename one.");
+            throw new InvalidInputException(
+                "Two experiments have the same name, and would share a folder. Rename one.");
         }
 
         return options with

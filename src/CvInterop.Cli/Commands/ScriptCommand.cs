@@ -14,9 +14,16 @@ internal static class ScriptCommand
 
     public static Command Create()
     {
-        var command = new Command("script", "Run a Python script inside the host, with cvinterop importable.") { File, Rest };
-        command.SetAction(arguments => EmbeddedPython.RunScript(
-            arguments.GetRequiredValue(File), arguments.GetValue(Rest) ?? [], arguments.GetValue(CommandLine.Python)));
+        var command = new Command("script", "Run a Python script inside the host, with cvinterop importable.")
+        {
+            File,
+            Rest,
+        };
+        command.SetAction(arguments =>
+            EmbeddedPython.RunScript(
+                arguments.GetRequiredValue(File),
+                arguments.GetValue(Rest) ?? [],
+                arguments.GetValue(CommandLine.Python)));
         return command;
     }
 }

@@ -7,11 +7,17 @@ namespace CvInterop.Cli;
 internal sealed class ProgressBar(ProgressTask task) : IProgress<ExperimentProgress>
 {
     public static Task<T> ShowAsync<T>(Terminal terminal, Func<IProgress<ExperimentProgress>?, Task<T>> work) =>
-        !terminal.ErrorIsScreen ? work(null) : Terminal.Rich(terminal.Error, isScreen: true)
-            .Progress()
-            .AutoClear(true)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
-            .StartAsync(context => work(new ProgressBar(context.AddTask("starting", maxValue: 1))));
+        !terminal.ErrorIsScreen
+            ? work(null)
+            : Terminal
+                .Rich(terminal.Error, isScreen: true)
+                .Progress()
+                .AutoClear(true)
+                .Columns(
+                    new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(),
+                    new RemainingTimeColumn())
+                .StartAsync(context => work(new ProgressBar(context.AddTask("starting", maxValue: 1))));
 
-    public void Report(ExperimentProgress value) => (task.Description, task.Value) = (Markup.Escape(value.Stage), value.Fraction);
+    public void Report(ExperimentProgress value) =>
+        (task.Description, task.Value) = (Markup.Escape(value.Stage), value.Fraction);
 }

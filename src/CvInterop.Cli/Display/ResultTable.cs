@@ -24,7 +24,13 @@ internal static class ResultTable
         Table table = Empty(["integrand", "method", "mean", "diffusion variance"]);
         foreach (QuadratureEstimate estimate in quadrature.Estimates)
         {
-            string[] cells = [estimate.Integrand, estimate.Method, $"{estimate.Mean:F7}", $"{estimate.DiffusionVariance:G5}"];
+            string[] cells =
+            [
+                estimate.Integrand,
+                estimate.Method,
+                $"{estimate.Mean:F7}",
+                $"{estimate.DiffusionVariance:G5}",
+            ];
             table.AddRow(cells.Select(cell => new Text(cell)));
         }
 
@@ -51,7 +57,10 @@ internal static class ResultTable
         Table table = Empty(ResultText.Headings);
         foreach (Estimate estimate in run.Estimates)
         {
-            var style = new Style(decoration: estimate.Method == "plain" && run.Estimates[^1].Method != "plain" ? Decoration.Dim : Decoration.None);
+            var style = new Style(
+                decoration: estimate.Method == "plain" && run.Estimates[^1].Method != "plain"
+                    ? Decoration.Dim
+                    : Decoration.None);
             table.AddRow(ResultText.Cells(estimate).Select(cell => new Text(cell, style)));
         }
 

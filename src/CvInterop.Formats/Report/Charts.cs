@@ -15,7 +15,8 @@ internal sealed class Charts(Estimate[] estimates)
     private static readonly string[] Colours =
         ["#808080", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
 
-    private readonly Estimate best = estimates.MinBy(estimate => double.IsNaN(estimate.Mcse) ? double.MaxValue : estimate.Mcse)!;
+    private readonly Estimate best = estimates.MinBy(estimate =>
+        double.IsNaN(estimate.Mcse) ? double.MaxValue : estimate.Mcse)!;
 
     public static string ColourOf(int method) => Colours[method == 0 ? 0 : 1 + (method - 1) % (Colours.Length - 1)];
 
@@ -47,7 +48,8 @@ internal sealed class Charts(Estimate[] estimates)
 
         if (plain.Traces.Count > 0)
         {
-            yield return ("Trace of the first chain", Lines("draw", estimates.Where(e => e == best || e == estimates[0]), Trace));
+            yield return (
+                "Trace of the first chain", Lines("draw", estimates.Where(e => e == best || e == estimates[0]), Trace));
             yield return ("Autocovariance before", Lines("lag", [estimates[0]], Lags));
         }
 
@@ -98,23 +100,24 @@ internal sealed class Charts(Estimate[] estimates)
     private byte[] Running(Estimate[] shown) => Lines(
         "draws a chain", shown, curves => curves.RunningDraws.Zip(curves.RunningMean, (x, y) => new DataPoint(x, y)));
 
-    private byte[] Lines(string title, IEnumerable<Estimate> shown, Func<Curves, IEnumerable<DataPoint>> points) => Draw(
-        new LinearAxis
-        {
-            Position = AxisPosition.Bottom,
-            Title = title,
-            AxisTitleDistance = 8,
-            MinorTickSize = 0,
-            MinimumMajorStep = 1,
-            IntervalLength = 70,
-            LabelFormatter = value => Digits.Format(value, "N0"),
-        },
-        shown.Select(estimate => new LineSeries
-        {
-            Color = Colour(estimate),
-            StrokeThickness = 1.3,
-            ItemsSource = points(estimate.Curves!).Where(point => double.IsFinite(point.Y)).ToList(),
-        }));
+    private byte[] Lines(string title, IEnumerable<Estimate> shown, Func<Curves, IEnumerable<DataPoint>> points) =>
+        Draw(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Title = title,
+                AxisTitleDistance = 8,
+                MinorTickSize = 0,
+                MinimumMajorStep = 1,
+                IntervalLength = 70,
+                LabelFormatter = value => Digits.Format(value, "N0"),
+            },
+            shown.Select(estimate => new LineSeries
+            {
+                Color = Colour(estimate),
+                StrokeThickness = 1.3,
+                ItemsSource = points(estimate.Curves!).Where(point => double.IsFinite(point.Y)).ToList(),
+            }));
 
     private byte[] Boxes(Estimate[] shown)
     {
@@ -122,7 +125,8 @@ internal sealed class Charts(Estimate[] estimates)
         methods.Labels.AddRange(shown.Select(estimate => estimate.Method));
         BoxPlotSeries Box(Estimate estimate, int place)
         {
-            double At(double share) => estimate.ByChain.Where(double.IsFinite).QuantileCustom(share, QuantileDefinition.R7);
+            double At(double share) =>
+                estimate.ByChain.Where(double.IsFinite).QuantileCustom(share, QuantileDefinition.R7);
             return new BoxPlotSeries
             {
                 Stroke = Colour(estimate),

@@ -38,33 +38,36 @@ public static class ResultHtml
     /// <param name="failures">Runs that gave no result.</param>
     /// <param name="settings">What is needed to repeat the runs.</param>
     public static string Write(
-        string title, IReadOnlyList<Result> results, IEnumerable<string> notes, IEnumerable<string> failures, string settings) => $"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta name="cvinterop-format" content="{Format}">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-        <title>{Text(title)}</title><style>{Style}</style></head><body>
-        <h1>{Text(title)}</h1>
-        <h2>Warnings</h2>{Warnings(results, failures)}
-        <h2>Estimates</h2>{Join(notes, note => $"<p>{Text(note)}</p>")}
-        <p class="hint">MCSE is the Monte Carlo standard error of the estimate. VRF is the plain average's variance over
-        this method's. sd is the integrand's standard deviation under the target.</p>
-        {Join(results, result => Heading(result) + Table(result))}
-        <h2>Pictures</h2>
-        <p class="hint">A box spans the middle half of the chains, and its whiskers all of them.</p>
-        {Join(results, result => Heading(result) + Pictures(result))}
-        <h2>To repeat this</h2>
-        <p>CvInterop {Text(Platform.Version)}, .NET {Environment.Version}, {Platform.VectorBits}-bit vectors,
-        {Text(Platform.LinearAlgebra)}.</p>
-        <pre>{Text(settings)}</pre>
-        </body></html>
+        string title, IReadOnlyList<Result> results, IEnumerable<string> notes, IEnumerable<string> failures,
+        string settings) =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta name="cvinterop-format" content="{Format}">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <title>{Text(title)}</title><style>{Style}</style></head><body>
+            <h1>{Text(title)}</h1>
+            <h2>Warnings</h2>{Warnings(results, failures)}
+            <h2>Estimates</h2>{Join(notes, note => $"<p>{Text(note)}</p>")}
+            <p class="hint">MCSE is the Monte Carlo standard error of the estimate. VRF is the plain average's variance over
+            this method's. sd is the integrand's standard deviation under the target.</p>
+            {Join(results, result => Heading(result) + Table(result))}
+            <h2>Pictures</h2>
+            <p class="hint">A box spans the middle half of the chains, and its whiskers all of them.</p>
+            {Join(results, result => Heading(result) + Pictures(result))}
+            <h2>To repeat this</h2>
+            <p>CvInterop {Text(Platform.Version)}, .NET {Environment.Version}, {Platform.VectorBits}-bit vectors,
+            {Text(Platform.LinearAlgebra)}.</p>
+            <pre>{Text(settings)}</pre>
+            </body></html>
 
         """;
 
     private static string Text(string text) => WebUtility.HtmlEncode(text);
 
-    private static string Join<T>(IEnumerable<T> items, Func<T, string> write) => string.Join("\n", items.Select(write));
+    private static string Join<T>(IEnumerable<T> items, Func<T, string> write) =>
+        string.Join("\n", items.Select(write));
 
     private static string Heading(Result result) => $"<h3>{Text(ResultText.Describe(result))}</h3>";
 
@@ -77,9 +80,12 @@ public static class ResultHtml
         [
             .. failures.Select(failure => $"<b>failed</b>: {Text(failure)}"),
             .. results.SelectMany(
-                result => result.Warnings, (result, warning) => $"<b>{Text(warning.Code)}</b>{Where(result)}: {Text(warning.Message)}"),
+                result => result.Warnings,
+                (result, warning) => $"<b>{Text(warning.Code)}</b>{Where(result)}: {Text(warning.Message)}"),
         ];
-        return items.Length == 0 ? "<p>None.</p>" : $"<ul class=\"warnings\">{Join(items, item => $"<li>{item}</li>")}</ul>";
+        return items.Length == 0
+            ? "<p>None.</p>"
+            : $"<ul class=\"warnings\">{Join(items, item => $"<li>{item}</li>")}</ul>";
     }
 
     private static string Table(Result result)
@@ -96,16 +102,20 @@ public static class ResultHtml
 
     private static string Pictures(Result result)
     {
-        Estimate[][] integrands = [.. result.Estimates.GroupBy(estimate => estimate.Integrand, (_, group) => group.ToArray())];
-        string legend = Join(
-            integrands[0].Index(),
-            item => $"<span style=\"color: {Charts.ColourOf(item.Index)}\">&#9632;</span>&nbsp;{Text(item.Item.Method)} &nbsp;");
+        Estimate[][] integrands =
+        [
+            .. result.Estimates.GroupBy(estimate => estimate.Integrand, (_, group) => group.ToArray()),
+        ];
+        string legend = Join(integrands[0].Index(), item =>
+            $"<span style=\"color: {Charts.ColourOf(item.Index)}\">&#9632;</span>&nbsp;{Text(item.Item.Method)} &nbsp;"
+        );
         static string Figure((string Caption, byte[] Svg) chart) =>
             $"<figure><figcaption>{Text(chart.Caption)}</figcaption><img width=\"360\" alt=\"{Text(chart.Caption)}\" "
             + $"src=\"data:image/svg+xml;base64,{Convert.ToBase64String(chart.Svg)}\"></figure>";
-        string limit = integrands.Length > Curves.MostIntegrands
-            ? $"<p class=\"hint\">The first {Curves.MostIntegrands} of the {integrands.Length} integrands have pictures.</p>"
-            : "";
+        string limit =
+            integrands.Length > Curves.MostIntegrands
+                ? $"<p class=\"hint\">The first {Curves.MostIntegrands} of the {integrands.Length} integrands have pictures.</p>"
+                : "";
         return limit + Join(integrands.Take(Curves.MostIntegrands).Index(), item => $"""
             <details{(item.Index < OpenPictures ? " open" : "")}><summary>{Text(item.Item[0].Integrand)}</summary>
             <div class="hint">{legend}</div>{Join(new Charts(item.Item).All(), Figure)}</details>

@@ -19,13 +19,15 @@ internal sealed record BinaryColumn(double[] Values, string Coding)
             throw table.Error(
                 Array.IndexOf(labels, odd),
                 column,
-                $"a binary response has two classes, but '{odd}' is a third beside '{string.Join("' and '", classes.Except([odd]))}'.");
+                $"a binary response has two classes, but '{odd}' is a third beside "
+                    + $"'{string.Join("' and '", classes.Except([odd]))}'.");
         }
 
         classes = [.. classes.OrderBy(Rank).ThenBy(name => name, comparer)];
         Require.That(
             positive is null || classes.Length == 1 || classes.Contains(positive, comparer),
-            $"The positive class '{positive}' is not in column '{table.Names[column]}', which holds {Spelling.List(classes)}.");
+            $"The positive class '{positive}' is not in column '{table.Names[column]}', which holds "
+                + $"{Spelling.List(classes)}.");
         Require.That(
             positive is not null || classes.Length == 2 || Rank(classes[0]) is -1 or 0 or 1,
             $"Column '{table.Names[column]}' of {table.Path} holds only '{classes[0]}'; name the positive class.");

@@ -32,7 +32,10 @@ internal static partial class Cell
             return CellKind.Word;
         }
 
-        if (char.IsAsciiDigit(text[^1]) && FastDoubleParser.TryParseDouble(text, out int used, out value) && used == text.Length)
+        if (
+            char.IsAsciiDigit(text[^1])
+            && FastDoubleParser.TryParseDouble(text, out int used, out value)
+            && used == text.Length)
         {
             return text.Contains('.') ? CellKind.DotNumber : CellKind.Number;
         }
@@ -40,7 +43,8 @@ internal static partial class Cell
         return ParseUnusual(text.ToString().Replace('\u2212', '-').ToLowerInvariant(), out value);
     }
 
-    public static bool IsMissing(string word) => word.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "?" or "." or "-";
+    public static bool IsMissing(string word) =>
+        word.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "?" or "." or "-";
 
     /// <summary>1 for true or yes, 0 for false or no.</summary>
     public static double? Truth(string word) => word.ToUpperInvariant() switch
@@ -55,7 +59,10 @@ internal static partial class Cell
         value = double.NaN;
         if (NotFinite().Match(text) is { Success: true } match)
         {
-            value = match.Groups["nan"].Success ? double.NaN : text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
+            value =
+                match.Groups["nan"].Success ? double.NaN
+                : text[0] == '-' ? double.NegativeInfinity
+                : double.PositiveInfinity;
             return CellKind.Number;
         }
 
@@ -64,7 +71,8 @@ internal static partial class Cell
             return CellKind.Word;
         }
 
-        value = double.Parse(text.Replace(',', '.').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture);
+        value = double.Parse(
+            text.Replace(',', '.').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture);
         return Thousands().IsMatch(text) ? CellKind.DoubtfulCommaNumber
             : text.Contains(',') ? CellKind.CommaNumber
             : text.Contains('.') ? CellKind.DotNumber

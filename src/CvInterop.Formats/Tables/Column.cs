@@ -1,6 +1,8 @@
 namespace CvInterop.Formats;
 
-/// <summary>The cells of one column. A cell that is no number is an error only if the column is used as numbers.</summary>
+/// <summary>
+/// The cells of one column. A cell that is no number is an error only if the column is used as numbers.
+/// </summary>
 internal sealed class Column(string name)
 {
     // In chunks, so that a long column is never copied as it grows.

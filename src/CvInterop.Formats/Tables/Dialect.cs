@@ -70,7 +70,12 @@ internal sealed record Dialect(char Separator, int FirstLine, bool HasHeader, in
             string[][] body = rows[(rows.Length / 2)..];
             Width = body.CountBy(row => row.Length).MaxBy(entry => (entry.Value, entry.Key)).Key;
             string[][] regular = Array.FindAll(body, row => row.Length == Width);
-            isNumeric = [.. Enumerable.Range(0, Width).Select(j => 2 * regular.Count(row => IsNumber(row[j])) >= regular.Length)];
+            isNumeric =
+            [
+                .. Enumerable
+                    .Range(0, Width)
+                    .Select(j => 2 * regular.Count(row => IsNumber(row[j])) >= regular.Length),
+            ];
 
             // The right separator leaves whole numbers in the cells, and as many cells in the header as in a row.
             int numbers = regular.Sum(row => row.Count(IsNumber));
@@ -87,8 +92,11 @@ internal sealed record Dialect(char Separator, int FirstLine, bool HasHeader, in
         /// <summary>Of the lines above the numbers, the one that names the most columns; a title names few.</summary>
         public int? Header()
         {
-            int Names(string[] row) => row.Length > Width + 1 ? 0 : row.Where(cell => cell.Length > 0 && !IsNumber(cell)).Distinct().Count();
-            bool IsData(string[] row) => row.Length == Width && isNumeric.Contains(true)
+            int Names(string[] row) =>
+                row.Length > Width + 1 ? 0 : row.Where(cell => cell.Length > 0 && !IsNumber(cell)).Distinct().Count();
+            bool IsData(string[] row) =>
+                row.Length == Width
+                && isNumeric.Contains(true)
                 && row.Zip(isNumeric).All(cell => !cell.Second || IsNumber(cell.First) || Cell.IsMissing(cell.First));
             int above = rows.TakeWhile(row => !IsData(row)).Count();
             if (above == 0)
@@ -99,7 +107,9 @@ internal sealed record Dialect(char Separator, int FirstLine, bool HasHeader, in
             }
 
             int RankOf(int i) => 2 * Names(rows[i]) + (rows[i].Length == Width ? 1 : 0);
-            return above == rows.Length ? Enumerable.Range(0, above).MaxBy(RankOf) : Enumerable.Range(0, above).Reverse().MaxBy(RankOf);
+            return above == rows.Length
+                ? Enumerable.Range(0, above).MaxBy(RankOf)
+                : Enumerable.Range(0, above).Reverse().MaxBy(RankOf);
         }
     }
 }

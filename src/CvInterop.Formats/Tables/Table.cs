@@ -38,7 +38,8 @@ internal sealed class Table
 
     /// <summary>Whether a column has words and no number.</summary>
     public bool IsText(int column) =>
-        columns[column].Words.Count == Rows && columns[column].Words.Values.Any(word => !Cell.IsMissing(word) && Cell.Truth(word) is null);
+        columns[column].Words.Count == Rows
+        && columns[column].Words.Values.Any(word => !Cell.IsMissing(word) && Cell.Truth(word) is null);
 
     public int LineOf(int row) => rowLines[row];
 
@@ -46,8 +47,10 @@ internal sealed class Table
     public int Find(string name)
     {
         int index = Spelling.IndexOf(Names, name.Trim());
-        Require.That(index >= 0, $"{Path} has no column '{name}'. {(index < 0 ? Spelling.Suggest(name, Names) : "")}");
-        Require.That(Names.Count(other => other == Names[index]) == 1, $"{Path} has more than one column named '{name}'.");
+        Require.That(
+            index >= 0, $"{Path} has no column '{name}'. {(index < 0 ? Spelling.Suggest(name, Names) : "")}");
+        Require.That(
+            Names.Count(other => other == Names[index]) == 1, $"{Path} has more than one column named '{name}'.");
         return index;
     }
 
@@ -56,7 +59,8 @@ internal sealed class Table
     /// <param name="mustBeFinite">Whether NaN and infinity are errors.</param>
     /// <param name="rows">The rows; all if null.</param>
     /// <param name="leadingOnes">How many ones come before each row's numbers.</param>
-    public double[] Numbers(IReadOnlyList<int> which, bool mustBeFinite, IReadOnlyList<int>? rows = null, int leadingOnes = 0)
+    public double[] Numbers(
+        IReadOnlyList<int> which, bool mustBeFinite, IReadOnlyList<int>? rows = null, int leadingOnes = 0)
     {
         Array.ForEach([.. which], CheckDecimalMarks);
         Column[] used = [.. which.Select(j => columns[j])];
@@ -81,10 +85,19 @@ internal sealed class Table
     {
         CheckDecimalMarks(column);
         Dictionary<double, string> spelt = [];
-        string Label(int row) => columns[column].Words.TryGetValue(row, out string? word)
-            ? Cell.IsMissing(word) ? throw Missing(row, column, word) : word
-            : Spell(double.IsNaN(columns[column][row]) ? throw Missing(row, column, "NaN") : columns[column][row] + 0.0);
-        string Spell(double value) => spelt.TryGetValue(value, out string? text) ? text : spelt[value] = FormattableString.Invariant($"{value}");
+        string Label(int row) =>
+            columns[column].Words.TryGetValue(row, out string? word)
+                ? Cell.IsMissing(word)
+                    ? throw Missing(row, column, word)
+                    : word
+                : Spell(
+                    double.IsNaN(columns[column][row])
+                        ? throw Missing(row, column, "NaN")
+                        : columns[column][row] + 0.0);
+        string Spell(double value) =>
+            spelt.TryGetValue(value, out string? text)
+                ? text
+                : spelt[value] = FormattableString.Invariant($"{value}");
         return [.. Enumerable.Range(0, Rows).Select(Label)];
     }
 
@@ -95,16 +108,26 @@ internal sealed class Table
     {
         if (columns[column].Words.TryGetValue(row, out string? word))
         {
-            return Cell.Truth(word) ?? throw (Cell.IsMissing(word)
-                ? Missing(row, column, word)
-                : Error(row, column, $"'{word[..Math.Min(word.Length, 40)].ReplaceLineEndings(" ")}' is not a number."));
+            return Cell.Truth(word)
+                ?? throw (
+                    Cell.IsMissing(word)
+                        ? Missing(row, column, word)
+                        : Error(
+                            row,
+                            column,
+                            $"'{word[..Math.Min(word.Length, 40)].ReplaceLineEndings(" ")}' is not a number."));
         }
 
-        return isError ? throw Error(row, column, $"{columns[column][row]} is not a finite number.") : columns[column][row];
+        return isError
+            ? throw Error(row, column, $"{columns[column][row]} is not a finite number.")
+            : columns[column][row];
     }
 
     private InvalidInputException Missing(int row, int column, string word) =>
-        Error(row, column, $"the value is missing ({(word == "" ? "an empty cell" : word)}). Fill it in, or remove the row.");
+        Error(
+            row,
+            column,
+            $"the value is missing ({(word == "" ? "an empty cell" : word)}). Fill it in, or remove the row.");
 
     /// <summary>A comma is a decimal mark if some number can be read no other way, and no number has a point.</summary>
     private void CheckDecimalMarks(int column)
@@ -112,13 +135,17 @@ internal sealed class Table
         int? First(CellKind kind) => columns[column].FirstRowOf(kind);
         if (hasDots && hasCommas && (First(CellKind.CommaNumber) ?? First(CellKind.DotNumber)) is { } mixed)
         {
-            throw Error(mixed, column, "the file has both decimal commas and points. Use one, and no thousands separators.");
+            throw Error(
+                mixed, column, "the file has both decimal commas and points. Use one, and no thousands separators.");
         }
 
         if (!hasCommas && First(CellKind.DoubtfulCommaNumber) is { } doubtful)
         {
             throw Error(
-                doubtful, column, "the comma may mark decimals or thousands. Save the file with decimal points and no thousands separators.");
+                doubtful,
+                column,
+                "the comma may mark decimals or thousands. Save the file with decimal points and no thousands "
+                    + "separators.");
         }
     }
 }

@@ -17,18 +17,19 @@ internal sealed class TableReader
     /// <param name="path">The file.</param>
     /// <param name="mayBeCutOff">Whether a last row that stops short is left out, and not an error.</param>
     public static Table Read(string path, bool mayBeCutOff = false) => InputFile.ReadText(path, open =>
-    {
-        try
         {
-            var reader = new TableReader(path, Dialect.Detect(open(), path));
-            using var lines = new TableLines(open(), reader.dialect.FirstLine);
-            return reader.Read(lines, mayBeCutOff);
-        }
-        catch (Exception exception) when (exception is NotSupportedException or InvalidDataException)
-        {
-            throw new InvalidInputException($"{path} has a row that does not end; is a closing quote missing?", exception);
-        }
-    });
+            try
+            {
+                var reader = new TableReader(path, Dialect.Detect(open(), path));
+                using var lines = new TableLines(open(), reader.dialect.FirstLine);
+                return reader.Read(lines, mayBeCutOff);
+            }
+            catch (Exception exception) when (exception is NotSupportedException or InvalidDataException)
+            {
+                throw new InvalidInputException(
+                    $"{path} has a row that does not end; is a closing quote missing?", exception);
+            }
+        });
 
     private Table Read(TableLines lines, bool mayBeCutOff)
     {
@@ -60,7 +61,11 @@ internal sealed class TableReader
 
         RefuseRowsTakenForComments(lines);
         Require.That(columns is not null && rowLines.Count > 0, $"{path} has a header but no rows.");
-        return new Table(path, columns, rowLines, lines.Comments) { CutLine = shortRow?.Line, UnfinishedLine = lines.UnfinishedLine };
+        return new Table(path, columns, rowLines, lines.Comments)
+        {
+            CutLine = shortRow?.Line,
+            UnfinishedLine = lines.UnfinishedLine,
+        };
     }
 
     /// <summary>Lists the row's cells; none if all are blank.</summary>
@@ -89,7 +94,9 @@ internal sealed class TableReader
         List<string> names = [];
         foreach (int i in cells)
         {
-            names.Add(string.Join(' ', Text(header, i).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+            names.Add(
+                string.Join(
+                    ' ', Text(header, i).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
         }
 
         if (names[0].StartsWith('#'))
@@ -109,7 +116,11 @@ internal sealed class TableReader
         }
 
         // R's write.table gives the column of row names no cell in the header.
-        if (rowLines.Count == 0 && cells.Count == into.Length + 1 && dialect.Width >= cells.Count && StartsWithRowName(row))
+        if (
+            rowLines.Count == 0
+            && cells.Count == into.Length + 1
+            && dialect.Width >= cells.Count
+            && StartsWithRowName(row))
         {
             columns = into = [new Column(""), .. into];
         }
@@ -133,7 +144,8 @@ internal sealed class TableReader
     }
 
     private bool StartsWithRowName(SepReader.Row row) =>
-        Cell.Parse(Text(row, cells[0]), out double number) is CellKind.Word || (number is 0 or 1 && columns!.Length > 1);
+        Cell.Parse(Text(row, cells[0]), out double number) is CellKind.Word
+        || (number is 0 or 1 && columns!.Length > 1);
 
     private void RefuseShortRow()
     {
@@ -152,7 +164,8 @@ internal sealed class TableReader
             {
                 throw Error(
                     line,
-                    $"'#{text.Split(dialect.Separator)[0]}' begins a row like a comment. Mend the cell, or put a space after the #.");
+                    $"'#{text.Split(dialect.Separator)[0]}' begins a row like a comment. Mend the cell, or put a "
+                        + $"space after the #.");
             }
         }
     }
@@ -160,8 +173,10 @@ internal sealed class TableReader
     private InvalidInputException WrongWidth(int line, int count) =>
         Error(line, $"row {rowLines.Count + 1} has {count} cell(s), but the table has {columns!.Length} columns.");
 
-    private InvalidInputException Error(int line, string problem) => new($"{path}, line {line}: {problem}") { HasPlace = true };
+    private InvalidInputException Error(int line, string problem) =>
+        new($"{path}, line {line}: {problem}") { HasPlace = true };
 
     // Control-Z ends a file from DOS.
-    private static ReadOnlySpan<char> Text(SepReader.Row row, int cell) => row[cell].Span.Trim().Trim("\u001A\uFEFF\u200B");
+    private static ReadOnlySpan<char> Text(SepReader.Row row, int cell) =>
+        row[cell].Span.Trim().Trim("\u001A\uFEFF\u200B");
 }

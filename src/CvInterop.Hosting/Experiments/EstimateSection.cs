@@ -12,18 +12,30 @@ internal static class EstimateSection
     /// <param name="given">Integrands that come with the target.</param>
     /// <param name="bases">Bases that were given as code.</param>
     public static ReduceOptions Read(
-        Section section, IReadOnlyList<string> names, IReadOnlyList<Integrand>? given = null, IReadOnlyList<Basis>? bases = null)
+        Section section,
+        IReadOnlyList<string> names,
+        IReadOnlyList<Integrand>? given = null,
+        IReadOnlyList<Basis>? bases = null)
     {
         section.Allow(
-            "moments", "integrands", "methods", "fit", "train_chains", "train_draws", "whiten", "cv_matrix", "coordinates",
-            "basis", "cutoff", "bandwidth", "window", "truncation", "noise_order", "martingale_regression", "grid_points",
-            "kernel", "length_scale", "stein_order", "nystrom_points", "unadjusted", "variance", "variance_bandwidth");
+            "moments", "integrands", "methods", "fit", "train_chains", "train_draws", "whiten", "cv_matrix",
+            "coordinates", "basis", "cutoff", "bandwidth", "window", "truncation", "noise_order",
+            "martingale_regression", "grid_points", "kernel", "length_scale", "stein_order", "nystrom_points",
+            "unadjusted", "variance", "variance_bandwidth");
         var defaults = new ReduceOptions();
         var options = new ReduceOptions
         {
             Moments = [.. section["moments"]?.Items().Select(power => power.Count()) ?? defaults.Moments],
-            Integrands = [.. section["integrands"]?.Items().Select(text => text.Locate(() => ReadIntegrand(text, names))) ?? [], .. given ?? []],
-            Methods = [.. section["methods"]?.Items().Select(name => name.Locate(() => $"{Method.Parse(name.Text())}")) ?? defaults.Methods],
+            Integrands =
+            [
+                .. section["integrands"]?.Items().Select(text => text.Locate(() => ReadIntegrand(text, names))) ?? [],
+                .. given ?? [],
+            ],
+            Methods =
+            [
+                .. section["methods"]?.Items().Select(name => name.Locate(() => $"{Method.Parse(name.Text())}"))
+                    ?? defaults.Methods,
+            ],
             Fit = section["fit"]?.Choice<Fit>() ?? defaults.Fit,
             TrainChains = section["train_chains"]?.Count(),
             TrainDraws = section["train_draws"]?.Count(),
@@ -35,7 +47,8 @@ internal static class EstimateSection
             Window = section["window"]?.Choice<SpectralWindow>() ?? defaults.Window,
             Truncation = section["truncation"]?.Count(),
             NoiseOrder = section["noise_order"]?.Count(),
-            MartingaleRegression = section["martingale_regression"]?.Choice<MartingaleRegression>() ?? defaults.MartingaleRegression,
+            MartingaleRegression = section["martingale_regression"]?.Choice<MartingaleRegression>()
+                ?? defaults.MartingaleRegression,
             GridPoints = section["grid_points"]?.Count(),
             Kernel = section["kernel"]?.Choice<KernelShape>() ?? defaults.Kernel,
             LengthScale = section["length_scale"]?.Positive(),

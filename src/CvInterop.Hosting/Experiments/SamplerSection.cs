@@ -39,10 +39,12 @@ internal static class SamplerSection
     }
 
     /// <summary>A step, "auto", a list of those, or a table of any of them by kind.</summary>
-    private static IEnumerable<double?> Steps(Setting? step, SamplerKind kind) => step?.Value switch
-    {
-        null => [null],
-        Section byKind => Steps(byKind.Allow(Enum.GetValues<SamplerKind>().Select(Spelling.Of))[Spelling.Of(kind)], kind),
-        _ => step.Items().Select(item => item.Value is "auto" ? (double?)null : item.Positive()),
-    };
+    private static IEnumerable<double?> Steps(Setting? step, SamplerKind kind) =>
+        step?.Value switch
+        {
+            null => [null],
+            Section byKind => Steps(
+                byKind.Allow(Enum.GetValues<SamplerKind>().Select(Spelling.Of))[Spelling.Of(kind)], kind),
+            _ => step.Items().Select(item => item.Value is "auto" ? (double?)null : item.Positive()),
+        };
 }

@@ -33,7 +33,9 @@ internal sealed class Section(string name, string place, string folder)
     public void Set(string key, Func<string, object> value, string valuePlace) =>
         settings[key] = new Setting(NameOf(key), value(NameOf(key)), valuePlace);
 
-    /// <summary>Call this before reading, so that a misspelt key is reported as such and not as a missing one.</summary>
+    /// <summary>
+    /// Call this before reading, so that a misspelt key is reported as such and not as a missing one.
+    /// </summary>
     public Section Allow(params IEnumerable<string> keys)
     {
         string[] valid = [.. keys.Distinct()];
@@ -42,18 +44,28 @@ internal sealed class Section(string name, string place, string folder)
             : this;
     }
 
-    /// <summary>A path, relative to the experiment file. One given on the command line may be relative to there.</summary>
+    /// <summary>
+    /// A path, relative to the experiment file. One given on the command line may be relative to there.
+    /// </summary>
     public string PathOf(string key)
     {
         Setting setting = Required(key);
         string beside = Path.Combine(folder, setting.Text());
-        bool isFromHere = setting.Place.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(beside) && Path.Exists(setting.Text());
+        bool isFromHere =
+            setting.Place.StartsWith("--", StringComparison.Ordinal)
+            && !Path.Exists(beside)
+            && Path.Exists(setting.Text());
         return files[setting.Key] = isFromHere ? setting.Text() : beside;
     }
 
     /// <summary>A line of TOML for each setting, in an order that does not depend on the file's.</summary>
-    public IEnumerable<string> Lines(string prefix = "") => settings.OrderBy(pair => pair.Key, StringComparer.Ordinal).SelectMany(pair =>
-        pair.Value.Value is Section child ? child.Lines($"{prefix}{pair.Key}.") : [$"{prefix}{pair.Key} = {pair.Value.ToToml()}"]);
+    public IEnumerable<string> Lines(string prefix = "") =>
+        settings
+            .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+            .SelectMany(pair =>
+                pair.Value.Value is Section child
+                    ? child.Lines($"{prefix}{pair.Key}.")
+                    : [$"{prefix}{pair.Key} = {pair.Value.ToToml()}"]);
 
     private string NameOf(string key) => name == "" ? key : $"{name}.{key}";
 }

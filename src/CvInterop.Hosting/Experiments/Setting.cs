@@ -47,7 +47,10 @@ internal sealed record Setting(string Key, object Value, string Place)
     public double[] Numbers() => [.. Items().Select(item => item.Number())];
 
     /// <summary>A list of lists of numbers, or one such list.</summary>
-    public double[][] Rows() => Items().Any(item => item.Value is IReadOnlyList<Setting>) ? [.. Items().Select(row => row.Numbers())] : [Numbers()];
+    public double[][] Rows() =>
+        Items().Any(item => item.Value is IReadOnlyList<Setting>)
+            ? [.. Items().Select(row => row.Numbers())]
+            : [Numbers()];
 
     public Section Section() => Value as Section ?? throw Expected($"a section, [{Key}]");
 

@@ -34,7 +34,8 @@ internal sealed class TomlSettings(Func<SyntaxNode, string> placeOf, string fold
         }
         catch (TomlException exception)
         {
-            throw new InvalidInputException($"{source}: not valid TOML. {exception.Message.ReplaceLineEndings(" ")}", exception);
+            throw new InvalidInputException(
+                $"{source}: not valid TOML. {exception.Message.ReplaceLineEndings(" ")}", exception);
         }
     }
 
@@ -48,11 +49,16 @@ internal sealed class TomlSettings(Func<SyntaxNode, string> placeOf, string fold
         DocumentSyntax parsed = ParseSyntax($"value = {sides[1]}", place);
         section.Set(
             path[^1],
-            key => parsed.HasErrors ? Unquoted(sides[1], key, place) : new TomlSettings(_ => place, folder).Convert(parsed.KeyValues.First().Value!, key),
+            key =>
+                parsed.HasErrors
+                    ? Unquoted(sides[1], key, place)
+                    : new TomlSettings(_ => place, folder).Convert(parsed.KeyValues.First().Value!, key),
             place);
     }
 
-    /// <summary>A shell strips quotes, so text that is not TOML is taken as it stands, and [a,b] as a list of texts.</summary>
+    /// <summary>
+    /// A shell strips quotes, so text that is not TOML is taken as it stands, and [a,b] as a list of texts.
+    /// </summary>
     private static object Unquoted(string text, string key, string place) => text is ['[', .., ']']
         ? text[1..^1].Split(',', StringSplitOptions.TrimEntries).Select(item => new Setting(key, item, place)).ToList()
         : text;
@@ -87,14 +93,18 @@ internal sealed class TomlSettings(Func<SyntaxNode, string> placeOf, string fold
     private Section Descend(Section section, string[] path, SyntaxNode node) =>
         path.Aggregate(section, (parent, key) => parent.Child(key, placeOf(node)));
 
-    private object Convert(ValueSyntax value, string key) => value switch
-    {
-        StringValueSyntax text => text.Value!,
-        BooleanValueSyntax flag => flag.Value,
-        IntegerValueSyntax whole => whole.Value,
-        FloatValueSyntax number => number.Value,
-        ArraySyntax list => list.Items.Select(item => new Setting(key, Convert(item.Value!, key), placeOf(item.Value!))).ToList(),
-        InlineTableSyntax table => Fill(new Section(key, placeOf(table), folder), table.Items.Select(item => item.KeyValue!)),
-        _ => value.ToString().Trim(),
-    };
+    private object Convert(ValueSyntax value, string key) =>
+        value switch
+        {
+            StringValueSyntax text => text.Value!,
+            BooleanValueSyntax flag => flag.Value,
+            IntegerValueSyntax whole => whole.Value,
+            FloatValueSyntax number => number.Value,
+            ArraySyntax list => list
+                .Items.Select(item => new Setting(key, Convert(item.Value!, key), placeOf(item.Value!)))
+                .ToList(),
+            InlineTableSyntax table => Fill(
+                new Section(key, placeOf(table), folder), table.Items.Select(item => item.KeyValue!)),
+            _ => value.ToString().Trim(),
+        };
 }

@@ -51,7 +51,8 @@ internal sealed class Checkpoint
 
     public ChainStore ForRun(int run) => new Store(this, run);
 
-    private static string[] ChainFiles(string folder) => Directory.Exists(folder) ? Directory.GetFiles(folder, "*.chain") : [];
+    private static string[] ChainFiles(string folder) =>
+        Directory.Exists(folder) ? Directory.GetFiles(folder, "*.chain") : [];
 
     private static void Verify(string path, Fingerprint fingerprint)
     {
@@ -61,10 +62,14 @@ internal sealed class Checkpoint
             var manifest = JsonElement.Parse(InputFile.ReadText(path));
             FormatVersion.Require(manifest.GetProperty("format").GetDouble(), Format, path);
             Require.That(
-                manifest.GetProperty("settings").ValueEquals(fingerprint.Settings), $"Cannot resume: the experiment has changed. {Advice}");
-            Require.That(manifest.GetProperty("data").ValueEquals(fingerprint.Data), $"Cannot resume: the data has changed. {Advice}");
+                manifest.GetProperty("settings").ValueEquals(fingerprint.Settings),
+                $"Cannot resume: the experiment has changed. {Advice}");
+            Require.That(
+                manifest.GetProperty("data").ValueEquals(fingerprint.Data),
+                $"Cannot resume: the data has changed. {Advice}");
         }
-        catch (Exception exception) when (exception is JsonException or KeyNotFoundException or InvalidOperationException)
+        catch (Exception exception)
+            when (exception is JsonException or KeyNotFoundException or InvalidOperationException)
         {
             throw new InvalidInputException($"Cannot resume: {path} is damaged. {Advice}", exception);
         }
@@ -93,13 +98,15 @@ internal sealed class Checkpoint
         public override ChainSnapshot? Load(string stage, int chain) =>
             File.Exists(PathOf(stage, chain)) ? checkpoint.Read(PathOf(stage, chain)) : null;
 
-        public override void Save(string stage, int chain, ChainSnapshot snapshot) => OutputFile.Write(PathOf(stage, chain), file =>
-        {
-            byte[] bytes = snapshot.ToBytes();
-            file.Write([.. Magic, Format, .. XxHash128.Hash(bytes)]);
-            file.Write(bytes);
-        });
+        public override void Save(string stage, int chain, ChainSnapshot snapshot) =>
+            OutputFile.Write(PathOf(stage, chain), file =>
+            {
+                byte[] bytes = snapshot.ToBytes();
+                file.Write([.. Magic, Format, .. XxHash128.Hash(bytes)]);
+                file.Write(bytes);
+            });
 
-        private string PathOf(string stage, int chain) => Path.Combine(checkpoint.folder, $"run{run}-{stage}-{chain}.chain");
+        private string PathOf(string stage, int chain) =>
+            Path.Combine(checkpoint.folder, $"run{run}-{stage}-{chain}.chain");
     }
 }

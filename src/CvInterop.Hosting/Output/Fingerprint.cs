@@ -28,13 +28,17 @@ internal sealed record Fingerprint(string Settings, string Data)
         where property.GetValue(options) is not null
         select $"{section}.{property.Name} = {Show(property.GetValue(options))}";
 
-    private static string Show(object? value) => value switch
-    {
-        Integrand integrand => integrand.Name,
-        Chains chains => Hash([.. chains.Items.SelectMany(chain => XxHash128.Hash(MemoryMarshal.AsBytes(chain.Draws.Span)))]),
-        System.Collections.IEnumerable items and not string => $"[{string.Join(", ", items.Cast<object>().Select(Show))}]",
-        _ => FormattableString.Invariant($"{value}"),
-    };
+    private static string Show(object? value) =>
+        value switch
+        {
+            Integrand integrand => integrand.Name,
+            Chains chains => Hash([
+                .. chains.Items.SelectMany(chain => XxHash128.Hash(MemoryMarshal.AsBytes(chain.Draws.Span))),
+            ]),
+            System.Collections.IEnumerable items and not string =>
+                $"[{string.Join(", ", items.Cast<object>().Select(Show))}]",
+            _ => FormattableString.Invariant($"{value}"),
+        };
 
     private static string Hash(byte[] bytes) => Convert.ToHexStringLower(XxHash128.Hash(bytes));
 
@@ -54,8 +58,12 @@ internal sealed record Fingerprint(string Settings, string Data)
     private static byte[] Probe(Experiment experiment)
     {
         int d = experiment.Target.Dimension;
-        double[] point = [.. Enumerable.Range(0, d).Select(j => (experiment.Samplers[0].Start?[0][j] ?? 0) + 0.01 * (j + 1) / d)];
-        double[] first = new double[d], second = new double[d * ((experiment.Target as ISde)?.NoiseDimension ?? 1)];
+        double[] point =
+        [
+            .. Enumerable.Range(0, d).Select(j => (experiment.Samplers[0].Start?[0][j] ?? 0) + 0.01 * (j + 1) / d),
+        ];
+        double[] first = new double[d],
+            second = new double[d * ((experiment.Target as ISde)?.NoiseDimension ?? 1)];
         (experiment.Target as IPotential)?.Evaluate(point, first.AsSpan(0, 1), second);
         (experiment.Target as ISde)?.Evaluate(point, first, second);
         Rating[] ratings = experiment.Target is MatrixFactorisation model ? [.. model.Training, .. model.Test] : [];

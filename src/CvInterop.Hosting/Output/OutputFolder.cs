@@ -3,10 +3,19 @@ using CvInterop.Sampling;
 
 namespace CvInterop.Hosting;
 
-/// <summary>The folder for one experiment's results. It is tried and locked before the run, not after hours of it.</summary>
+/// <summary>
+/// The folder for one experiment's results. It is tried and locked before the run, not after hours of it.
+/// </summary>
 internal sealed class OutputFolder : IDisposable
 {
-    private static readonly string[] Results = ["result.json", "estimates.csv", "report.html", "draws.npz", "draws-*.npz"];
+    private static readonly string[] Results =
+    [
+        "result.json",
+        "estimates.csv",
+        "report.html",
+        "draws.npz",
+        "draws-*.npz",
+    ];
 
     private readonly string path;
     private readonly RunOptions options;
@@ -41,7 +50,9 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Null if the options name no folder.</summary>
     public static OutputFolder? Open(RunOptions options)
     {
-        Require.That(options.Output is not null || !(options.Resume || options.SaveDraws), "Resuming, and saving draws, need a folder (--out).");
+        Require.That(
+            options.Output is not null || !(options.Resume || options.SaveDraws),
+            "Resuming, and saving draws, need a folder (--out).");
         Require.That(!(options.Resume && options.Overwrite), "Ask to resume or to overwrite, not both.");
         OutputFolder? folder = options.Output is { } path ? new OutputFolder(path, options) : null;
         if (folder?.Obstacle() is { } obstacle)
@@ -60,7 +71,8 @@ internal sealed class OutputFolder : IDisposable
             Checkpoint.Clear(CheckpointPath);
         }
 
-        return new Checkpoint(CheckpointPath, Fingerprint.Of(experiment, options.SaveDraws), options.CheckpointInterval);
+        return new Checkpoint(
+            CheckpointPath, Fingerprint.Of(experiment, options.SaveDraws), options.CheckpointInterval);
     }
 
     public void WriteDraws(Chains chains, int run, int runs) =>
@@ -71,7 +83,8 @@ internal sealed class OutputFolder : IDisposable
         OutputFile.Write(Path.Combine(path, "result.json"), result.ToJson());
         OutputFile.Write(Path.Combine(path, "estimates.csv"), ResultCsv.Write(result.Runs));
         OutputFile.Write(
-            Path.Combine(path, "report.html"), ResultHtml.Write(title, result.Runs, result.Notes, result.Failures, settings));
+            Path.Combine(path, "report.html"),
+            ResultHtml.Write(title, result.Runs, result.Notes, result.Failures, settings));
     }
 
     public void Dispose() => padlock.Dispose();
@@ -81,7 +94,8 @@ internal sealed class OutputFolder : IDisposable
         string? result = Results.SelectMany(name => Directory.EnumerateFiles(path, name)).FirstOrDefault();
         return options.Overwrite || (options.Resume && Checkpoint.Exists(CheckpointPath)) ? null
             : result is not null ? $"{result} exists. Choose another folder, or ask to overwrite it (--overwrite)."
-            : Checkpoint.HoldsChains(CheckpointPath) ? $"{path} holds an unfinished run. Go on with it (--resume), or discard it (--overwrite)."
+            : Checkpoint.HoldsChains(CheckpointPath)
+                ? $"{path} holds an unfinished run. Go on with it (--resume), or discard it (--overwrite)."
             : null;
     }
 }

@@ -18,7 +18,8 @@ public sealed class ExperimentJob
 
     internal CancellationToken Cancellation { get; }
 
-    internal TaskCompletionSource<ExperimentResult> Outcome { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    internal TaskCompletionSource<ExperimentResult> Outcome { get; } =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
 }
 
 /// <summary>The bounded queue of the hosted service, which runs one experiment at a time on all its threads.</summary>

@@ -6,8 +6,10 @@ namespace CvInterop.Hosting;
 
 /// <summary>Takes jobs from the queue and runs them. A job that fails takes no other with it.</summary>
 internal sealed partial class ExperimentService(
-    ExperimentQueue queue, ExperimentRunner runner, IOptions<CvInteropOptions> options, ILogger<ExperimentService> logger)
-    : BackgroundService
+    ExperimentQueue queue,
+    ExperimentRunner runner,
+    IOptions<CvInteropOptions> options,
+    ILogger<ExperimentService> logger) : BackgroundService
 {
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
@@ -31,8 +33,12 @@ internal sealed partial class ExperimentService(
     {
         await foreach (ExperimentJob job in queue.Jobs.Reader.ReadAllAsync(stoppingToken).ConfigureAwait(false))
         {
-            await Task.Factory
-                .StartNew(() => Run(job, stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            await Task
+                .Factory.StartNew(
+                    () => Run(job, stoppingToken),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default)
                 .ConfigureAwait(false);
         }
     }

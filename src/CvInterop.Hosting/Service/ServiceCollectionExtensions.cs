@@ -13,11 +13,14 @@ public static class ServiceCollectionExtensions
     /// </summary>
     /// <param name="services">The host's services.</param>
     /// <param name="configure">Changes the settings.</param>
-    public static IServiceCollection AddCvInterop(this IServiceCollection services, Action<CvInteropOptions>? configure = null)
+    public static IServiceCollection AddCvInterop(
+        this IServiceCollection services, Action<CvInteropOptions>? configure = null)
     {
         services.AddOptions<CvInteropOptions>()
             .Configure(options => configure?.Invoke(options))
-            .Validate(options => options is { QueueCapacity: > 0, Threads: null or > 0 }, "QueueCapacity and Threads must be at least 1.");
+            .Validate(
+                options => options is { QueueCapacity: > 0, Threads: null or > 0 },
+                "QueueCapacity and Threads must be at least 1.");
         services.TryAddSingleton(provider => new ExperimentLoader(provider.GetServices<TargetKind>()));
         services.TryAddSingleton<ExperimentRunner>();
         services.TryAddSingleton(provider =>

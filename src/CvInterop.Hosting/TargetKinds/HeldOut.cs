@@ -3,7 +3,9 @@ using CvInterop.Sampling;
 
 namespace CvInterop.Hosting;
 
-/// <summary>Sets random rows aside for testing: the same ones in every run, so that the target does not depend on the seed.</summary>
+/// <summary>
+/// Sets random rows aside for testing: the same ones in every run, so that the target does not depend on the seed.
+/// </summary>
 internal static class HeldOut
 {
     /// <summary>The numbers of the rows that are kept, and then of those that are held out.</summary>

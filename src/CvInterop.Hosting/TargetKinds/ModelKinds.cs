@@ -23,7 +23,8 @@ internal static class ModelKinds
         return new BuiltTarget(
             new TwoModePosterior(observations, target["prior_variance"]?.Positive() ?? Regression.DefaultPriorVariance),
             ["mu"],
-            $"Two-mode posterior of {observations.Length}{(observations == simulated ? " SIMULATED" : "")} observations.");
+            $"Two-mode posterior of {observations.Length}{(observations == simulated ? " SIMULATED" : "")} "
+                + $"observations.");
     }
 
     private static double[] ReadColumn(Section target)
@@ -40,7 +41,10 @@ internal static class ModelKinds
         int held = target["held_out"]?.Count() ?? Math.Max(1, ratings.Length / 5);
         Rating[] ordered = Array.ConvertAll(HeldOut.Last(ratings.Length, held), row => ratings[row]);
         var model = new MatrixFactorisation(
-            ordered[..^held], ordered[^held..], target["rank"]?.Count() ?? 10, target["gibbs_interval"]?.Count() ?? 1000);
+            ordered[..^held],
+            ordered[^held..],
+            target["rank"]?.Count() ?? 10,
+            target["gibbs_interval"]?.Count() ?? 1000);
         return new BuiltTarget(
             model,
             null,

@@ -3,14 +3,17 @@ using CvInterop.Targets;
 
 namespace CvInterop.Hosting;
 
-/// <summary>The rows that a [target] section picks from its table, prepared as it asks. Held-out rows come last.</summary>
+/// <summary>
+/// The rows that a [target] section picks from its table, prepared as it asks. Held-out rows come last.
+/// </summary>
 internal sealed class RegressionData
 {
     public RegressionData(Section target, bool isBinary)
     {
         bool intercept = target["intercept"]?.Flag() ?? false, standardize = target["standardize"]?.Flag() ?? false;
         HeldOutRows = target["held_out"]?.Count(minimum: 0) ?? 0;
-        (Names, Predictors, Responses, string response, Coding) = Simulation.For(target, "rows", "predictors") is { } made
+        (Names, Predictors, Responses, string response, Coding) = Simulation.For(target, "rows", "predictors")
+            is { } made
             ? Simulate(made, intercept, isBinary)
             : Read(target, intercept, isBinary);
         Description = $"{response} on {Names.Length}{(standardize ? " standardised" : "")} predictor(s), "
@@ -74,7 +77,8 @@ internal sealed class RegressionData
 
         // As the experiment spells them, so that its integrands and results do not depend on the file's letter case.
         string[] names = target["predictors"]?.Texts() ?? [.. columns.Select(j => table.Names[j])];
-        return (names, predictors, Array.ConvertAll(rows, row => responses[row]), response.Text(), classes?.Coding ?? "");
+        return (
+            names, predictors, Array.ConvertAll(rows, row => responses[row]), response.Text(), classes?.Coding ?? "");
     }
 
     private void Standardise(int j)
@@ -82,8 +86,10 @@ internal sealed class RegressionData
         double[] column = [.. Enumerable.Range(0, Responses.Length).Select(row => Predictors[row * Names.Length + j])];
         Require.That(
             column.AsSpan().ContainsAnyExcept(column[0]),
-            $"The predictor '{Names[j]}' is constant, so it cannot be standardised. Leave it out, and set intercept = true.");
-        double mean = column.Average(), spread = Math.Sqrt(column.Average(x => (x - mean) * (x - mean)));
+            $"The predictor '{Names[j]}' is constant, so it cannot be standardised. Leave it out, and set intercept "
+                + $"= true.");
+        double mean = column.Average(),
+            spread = Math.Sqrt(column.Average(x => (x - mean) * (x - mean)));
         for (int row = 0; row < column.Length; row++)
         {
             Predictors[row * Names.Length + j] = (column[row] - mean) / spread;

@@ -4,7 +4,9 @@ using CvInterop.Targets;
 
 namespace CvInterop.Hosting;
 
-/// <summary>Made-up data, for a target with a <c>simulate</c> table and no <c>data</c>. It has a seed of its own.</summary>
+/// <summary>
+/// Made-up data, for a target with a <c>simulate</c> table and no <c>data</c>. It has a seed of its own.
+/// </summary>
 internal sealed class Simulation
 {
     private const int Lanes = 8, BlockRows = 512;
@@ -28,7 +30,9 @@ internal sealed class Simulation
 
     public int Count(string key) => settings.Required(key).Count();
 
-    /// <summary>Standard normal predictors, after a column of ones if asked for, and a linear predictor plus noise.</summary>
+    /// <summary>
+    /// Standard normal predictors, after a column of ones if asked for, and a linear predictor plus noise.
+    /// </summary>
     public (double[] Predictors, double[] Responses) Regression(bool intercept)
     {
         (int rows, int width) = (Count("rows"), Count("predictors") + (intercept ? 1 : 0));
@@ -59,7 +63,10 @@ internal sealed class Simulation
         int Pick(int count) => (int)(Math.Abs(Normal()) * 1e9 % count);
         Rating Rate(int user, int item)
         {
-            double taste = users[user][0] + items[item][0] + TensorPrimitives.Dot<double>(users[user].AsSpan(1), items[item].AsSpan(1));
+            double taste =
+                users[user][0]
+                + items[item][0]
+                + TensorPrimitives.Dot<double>(users[user].AsSpan(1), items[item].AsSpan(1));
             return new Rating(user, item, Math.Clamp(Math.Round(3.5 + taste + 0.7 * Normal()), 1, 5));
         }
 

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace CvInterop.Python.Bridge;
 
-/// <summary>The memory of a contiguous float64 NumPy array. Python keeps the array alive for as long as the call lasts.</summary>
+/// <summary>
+/// The memory of a contiguous float64 NumPy array. Python keeps the array alive for as long as the call lasts.
+/// </summary>
 public sealed unsafe class Buffer(long address, long length)
 {
     internal long Length => length;
@@ -13,7 +15,9 @@ public sealed unsafe class Buffer(long address, long length)
 
     internal Memory<double> Slice(long start, long count)
     {
-        Require.That(count <= int.MaxValue, $"An array of {count:N0} numbers is too large; the limit is {int.MaxValue:N0} a chain.");
+        Require.That(
+            count <= int.MaxValue,
+            $"An array of {count:N0} numbers is too large; the limit is {int.MaxValue:N0} a chain.");
         ArgumentOutOfRangeException.ThrowIfGreaterThan(start + count, length);
         return new Unmanaged((double*)address + start, (int)count).Memory;
     }

@@ -4,7 +4,9 @@ using CvInterop.Sampling;
 
 namespace CvInterop.Python.Bridge;
 
-/// <summary>Snapshots of finished chains as one array of numbers: for each, its number, its length and itself.</summary>
+/// <summary>
+/// Snapshots of finished chains as one array of numbers: for each, its number, its length and itself.
+/// </summary>
 public sealed class Parcel
 {
     private readonly List<double> numbers = [];
@@ -26,20 +28,26 @@ public sealed class Parcel
     {
         for (; !numbers.IsEmpty; numbers = numbers[(2 + (int)numbers[1])..])
         {
-            store.Save(stage, (int)numbers[0], ChainSnapshot.FromBytes(MemoryMarshal.AsBytes(numbers.Slice(2, (int)numbers[1]))));
+            store.Save(
+                stage,
+                (int)numbers[0],
+                ChainSnapshot.FromBytes(MemoryMarshal.AsBytes(numbers.Slice(2, (int)numbers[1]))));
         }
     }
 }
 
 /// <summary>The end of a cluster that merges what the workers did.</summary>
-/// <param name="dispatch">Given a run, a stage and its missing chains, has them run and calls <see cref="Receive"/>.</param>
+/// <param name="dispatch">
+/// Given a run, a stage and its missing chains, has them run and calls <see cref="Receive"/>.
+/// </param>
 public sealed class Cluster(Action<int, string, int[]> dispatch)
 {
     private ChainStore store = new MemoryStore();
     private int trainingChains;
 
     /// <summary>The chains of the training stage, which workers need for the main one.</summary>
-    public Parcel Training() => new(Enumerable.Range(0, trainingChains).Select(chain => (chain, store.Load("training", chain)!)));
+    public Parcel Training() =>
+        new(Enumerable.Range(0, trainingChains).Select(chain => (chain, store.Load("training", chain)!)));
 
     public void Receive(string stage, Buffer parcel) => Parcel.Unpack(parcel.Span, stage, store);
 
@@ -48,7 +56,8 @@ public sealed class Cluster(Action<int, string, int[]> dispatch)
         (store, trainingChains) = (checkpoint ?? new MemoryStore(), 0);
         return new Coordinator(store, (stage, chains) =>
         {
-            dispatch(run, stage, [.. Enumerable.Range(0, chains).Where(chain => store.Load(stage, chain)?.Report is null)]);
+            dispatch(
+                run, stage, [.. Enumerable.Range(0, chains).Where(chain => store.Load(stage, chain)?.Report is null)]);
             trainingChains = stage == "training" ? chains : trainingChains;
         });
     }
@@ -68,7 +77,8 @@ public sealed class Cluster(Action<int, string, int[]> dispatch)
 
         public override ChainSnapshot? Load(string stage, int chain) => store.Load(stage, chain);
 
-        public override void Save(string stage, int chain, ChainSnapshot snapshot) => store.Save(stage, chain, snapshot);
+        public override void Save(string stage, int chain, ChainSnapshot snapshot) =>
+            store.Save(stage, chain, snapshot);
     }
 }
 
@@ -109,6 +119,9 @@ internal sealed class WorkerStore(string wanted, Range share, Buffer training) :
             // The rest of the run is the coordinator's.
         }
 
-        return new Parcel(Enumerable.Range(share.Start.Value, share.End.Value - share.Start.Value).Select(chain => (chain, Load(wanted, chain)!)));
+        return new Parcel(
+            Enumerable
+                .Range(share.Start.Value, share.End.Value - share.Start.Value)
+                .Select(chain => (chain, Load(wanted, chain)!)));
     }
 }

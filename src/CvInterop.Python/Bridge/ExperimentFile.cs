@@ -9,7 +9,8 @@ namespace CvInterop.Python.Bridge;
 /// <param name="loadTarget">Serves <c>kind = "python"</c>.</param>
 public sealed class ExperimentFile(string path, string[] overrides, Func<string, Target> loadTarget)
 {
-    private readonly Experiment experiment = new ExperimentLoader([PythonKind.Create(loadTarget)]).Load(path, overrides);
+    private readonly Experiment experiment = new ExperimentLoader([PythonKind.Create(loadTarget)]).Load(
+        path, overrides);
 
     public Target Target => new(experiment.Target) { Names = [.. experiment.Samplers[0].Names!] };
 
@@ -23,7 +24,11 @@ public sealed class ExperimentFile(string path, string[] overrides, Func<string,
 
     public string Run(string keywords, Cluster? cluster, Job job)
     {
-        RunOptions options = ReadOptions(keywords) with { Progress = job, Distribute = cluster is null ? null : cluster.Coordinate };
+        RunOptions options = ReadOptions(keywords) with
+        {
+            Progress = job,
+            Distribute = cluster is null ? null : cluster.Coordinate,
+        };
         return Replies.Of(new ExperimentRunner().Run(experiment, options with { Curves = true }, job.Cancellation));
     }
 
@@ -31,10 +36,13 @@ public sealed class ExperimentFile(string path, string[] overrides, Func<string,
     public Parcel RunPart(string keywords, int run, string stage, int first, int count, Buffer training, Job job)
     {
         var store = new WorkerStore(stage, first..(first + count), training);
-        return store.Collect(() => ExperimentRunner.Prepare(experiment, run, ReadOptions(keywords), store).Run(null, job.Cancellation));
+        return store.Collect(() =>
+            ExperimentRunner.Prepare(experiment, run, ReadOptions(keywords), store).Run(null, job.Cancellation));
     }
 
-    /// <summary>The estimates of a short run of the first sampler, with another target in place of the file's.</summary>
+    /// <summary>
+    /// The estimates of a short run of the first sampler, with another target in place of the file's.
+    /// </summary>
     public string Rehearse(Target target, Buffer start, Job job)
     {
         Experiment brief = experiment with
@@ -61,9 +69,24 @@ public sealed class ExperimentFile(string path, string[] overrides, Func<string,
     // Adaptation magnifies rounding until two equal potentials part ways, so the step is adapted once and then fixed.
     private SamplerOptions Brief(SamplerOptions sampler, Job job)
     {
-        sampler = sampler with { Chains = Math.Min(sampler.Chains, 4), Draws = Math.Min(sampler.Draws, 1000), CheckGradient = false };
-        double step = sampler.Step ?? Sampler.Sample(
-            experiment.Target, sampler with { Preconditioner = Preconditioning.None, Draws = 1 }, null, job.Cancellation).Report!.Step / 4;
+        sampler = sampler with
+        {
+            Chains = Math.Min(sampler.Chains, 4),
+            Draws = Math.Min(sampler.Draws, 1000),
+            CheckGradient = false,
+        };
+        double step = sampler.Step
+            ?? Sampler
+                .Sample(
+                    experiment.Target,
+                    sampler with
+                    {
+                        Preconditioner = Preconditioning.None,
+                        Draws = 1,
+                    },
+                    null,
+                    job.Cancellation)
+                .Report!.Step / 4;
         return sampler with { Step = step, Preconditioner = Preconditioning.None, BurnIn = 0 };
     }
 }

@@ -23,7 +23,10 @@ internal static class Keywords
     private static Section ConvertObject(JsonElement value, string key)
     {
         var section = new Section(key, "", "");
-        foreach (JsonProperty property in value.EnumerateObject().Where(property => property.Value.ValueKind is not JsonValueKind.Null))
+        foreach (
+            JsonProperty property in value
+                .EnumerateObject()
+                .Where(property => property.Value.ValueKind is not JsonValueKind.Null))
         {
             section.Set(property.Name, name => Convert(property.Value, name), "");
         }

@@ -15,7 +15,8 @@ internal sealed unsafe class PythonFunction(Func<int, long> reserve, Action call
     /// <summary>Runs before each call; an embedding host uses it to prepare the calling thread.</summary>
     public static Action? BeforeCall { get; set; }
 
-    public void Call(int count, ReadOnlySpan<double> input, Span<double> first, Span<double> second, Span<double> third = default)
+    public void Call(
+        int count, ReadOnlySpan<double> input, Span<double> first, Span<double> second, Span<double> third = default)
     {
         BeforeCall?.Invoke();
         if (count != reserved)

@@ -20,7 +20,8 @@ internal sealed class PythonSde(int dimension, int? motions, PythonFunction func
         function.Call(points.Length / dimension, points, drifts, diffusions);
 }
 
-internal sealed class PythonSum(int dimension, int rows, PythonFunction prior, PythonFunction terms) : SumPotential(dimension, rows)
+internal sealed class PythonSum(int dimension, int rows, PythonFunction prior, PythonFunction terms)
+    : SumPotential(dimension, rows)
 {
     public override double Prior(ReadOnlySpan<double> point, Span<double> gradient)
     {
@@ -30,7 +31,8 @@ internal sealed class PythonSum(int dimension, int rows, PythonFunction prior, P
     }
 
     /// <summary>Python gets the point and a row's number, once for each row.</summary>
-    public override void Terms(ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients)
+    public override void Terms(
+        ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients)
     {
         double[] input = new double[rows.Length * (Dimension + 1)];
         for (int i = 0; i < rows.Length; i++)

@@ -12,12 +12,26 @@ public static class Replies
     public static string[] Platform() =>
         [CvInterop.Platform.Version, $"{CvInterop.Platform.VectorBits}", CvInterop.Platform.LinearAlgebra];
 
-    /// <summary>From rows of (estimate, MCSE, degrees of freedom, 1 for a probability) to rows of (lower, upper).</summary>
-    public static void Intervals(Buffer estimates, double level, Buffer intervals) => estimates.Span.ToArray().Chunk(4)
-        .Select(row => new Estimate { Integrand = "", Method = "", Value = row[0], Mcse = row[1], DegreesOfFreedom = row[2], IsProbability = row[3] == 1 }.Interval(level))
-        .SelectMany(interval => (double[])[interval.Lower, interval.Upper])
-        .ToArray()
-        .CopyTo(intervals.Span);
+    /// <summary>
+    /// From rows of (estimate, MCSE, degrees of freedom, 1 for a probability) to rows of (lower, upper).
+    /// </summary>
+    public static void Intervals(Buffer estimates, double level, Buffer intervals) =>
+        estimates
+            .Span.ToArray()
+            .Chunk(4)
+            .Select(row =>
+                new Estimate
+                {
+                    Integrand = "",
+                    Method = "",
+                    Value = row[0],
+                    Mcse = row[1],
+                    DegreesOfFreedom = row[2],
+                    IsProbability = row[3] == 1,
+                }.Interval(level))
+            .SelectMany(interval => (double[])[interval.Lower, interval.Upper])
+            .ToArray()
+            .CopyTo(intervals.Span);
 
     /// <summary>The text of result.json, and what Python needs beside it to show and plot the result.</summary>
     internal static string Of(ExperimentResult result)
@@ -44,9 +58,12 @@ public static class Replies
             json.WritePropertyName("by_chain");
             WriteList(estimates, estimate => WriteList(estimate.ByChain, value => ResultJson.WriteFinite(json, value)));
             json.WritePropertyName("curves");
-            WriteList(estimates, estimate => WriteList<IEnumerable<double>>(
-                estimate.Curves is { } curves ? [curves.Autocovariance, curves.RunningDraws, curves.RunningMean, .. curves.Traces] : [],
-                curve => WriteList(curve, value => ResultJson.WriteFinite(json, value))));
+            WriteList(estimates, estimate =>
+                WriteList<IEnumerable<double>>(
+                    estimate.Curves is { } curves
+                        ? [curves.Autocovariance, curves.RunningDraws, curves.RunningMean, .. curves.Traces]
+                        : [],
+                    curve => WriteList(curve, value => ResultJson.WriteFinite(json, value))));
             json.WriteEndObject();
         }
 

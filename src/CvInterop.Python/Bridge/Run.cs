@@ -28,13 +28,15 @@ public sealed class Run(string keywords, Target target)
         : [];
 
     /// <summary>Finds the start, and returns the widths of the draws, scores, values, weights and noise.</summary>
-    public int[] Prepare(Job job) => (prepared = new SamplingRun(target.Model, options, job.Cancellation)).Walks.Layout.Widths;
+    public int[] Prepare(Job job) =>
+        (prepared = new SamplingRun(target.Model, options, job.Cancellation)).Walks.Layout.Widths;
 
     /// <summary>Samples some of the chains straight into Python's arrays.</summary>
     public void Sample(int first, int count, Buffer[] tables, Buffer statistics, Job job)
     {
         var stage = new Stage("main", first, count, Draws);
-        Memory<double>[] RoomFor(int chain) => [.. tables.Select(table => table.Slice(table.Length / count * chain, table.Length / count))];
+        Memory<double>[] RoomFor(int chain) =>
+            [.. tables.Select(table => table.Slice(table.Length / count * chain, table.Length / count))];
         var sink = new KeepingSink(prepared!.Walks.Layout.Widths, [.. Enumerable.Range(0, count).Select(RoomFor)]);
         prepared.Stream(stage, sink, new ProgressMeter(job, prepared.Work(stage))).Chains
             .SelectMany(chain => (double[])[chain.Step, chain.Acceptance, chain.NonFiniteProposals])
@@ -45,22 +47,43 @@ public sealed class Run(string keywords, Target target)
     /// <summary>The random numbers that drive a chain, a row for each step, for the cross-check.</summary>
     public void Noise(int chain, Buffer normals, Buffer thresholds)
     {
-        RandomStream.Normal(options.Seed, RandomUse.Proposal, chain, 1, (int)normals.Length).Next().CopyTransposedTo(normals.Span);
-        RandomStream.Exponential(options.Seed, RandomUse.Acceptance, chain, 1, (int)thresholds.Length).Next().CopyTransposedTo(thresholds.Span);
+        RandomStream
+            .Normal(options.Seed, RandomUse.Proposal, chain, 1, (int)normals.Length)
+            .Next()
+            .CopyTransposedTo(normals.Span);
+        RandomStream
+            .Exponential(options.Seed, RandomUse.Acceptance, chain, 1, (int)thresholds.Length)
+            .Next()
+            .CopyTransposedTo(thresholds.Span);
     }
 
     /// <summary>The uniform numbers behind a chain's batches, a row for each step, for the cross-check.</summary>
     public void BatchNoise(int chain, Buffer moving, Buffer scoring)
     {
-        RandomStream.Uniform(options.Seed, RandomUse.Batch, chain, 1, (int)moving.Length).Next().CopyTransposedTo(moving.Span);
-        RandomStream.Uniform(options.Seed, RandomUse.SecondBatch, chain, 1, (int)scoring.Length).Next().CopyTransposedTo(scoring.Span);
+        RandomStream
+            .Uniform(options.Seed, RandomUse.Batch, chain, 1, (int)moving.Length)
+            .Next()
+            .CopyTransposedTo(moving.Span);
+        RandomStream
+            .Uniform(options.Seed, RandomUse.SecondBatch, chain, 1, (int)scoring.Length)
+            .Next()
+            .CopyTransposedTo(scoring.Span);
     }
 
-    internal static SamplingReport Report(string keywords, int[] noise, Buffer statistics) => new(
-        Read(keywords, null), [.. statistics.Span.ToArray().Chunk(Statistics).Select(row => new ChainReport(row[0], row[1], (long)row[2]))])
-    {
-        Noise = noise is [int normals, int uniform, int scales, int matrix] ? new NoiseLayout(normals, uniform == 1, scales, matrix == 1) : null,
-    };
+    internal static SamplingReport Report(string keywords, int[] noise, Buffer statistics) =>
+        new(
+            Read(keywords, null),
+            [
+                .. statistics
+                    .Span.ToArray()
+                    .Chunk(Statistics)
+                    .Select(row => new ChainReport(row[0], row[1], (long)row[2])),
+            ])
+        {
+            Noise = noise is [int normals, int uniform, int scales, int matrix]
+                ? new NoiseLayout(normals, uniform == 1, scales, matrix == 1)
+                : null,
+        };
 
     private static SamplerOptions Read(string keywords, ITarget? target)
     {

@@ -21,7 +21,8 @@ public sealed class Target
 
     internal ITarget Model { get; }
 
-    private IPotential Potential => Model as IPotential ?? throw new InvalidInputException("This target has no density to evaluate.");
+    private IPotential Potential =>
+        Model as IPotential ?? throw new InvalidInputException("This target has no density to evaluate.");
 
     /// <summary>One of the experiment file's kinds that need no data.</summary>
     public static Target FromKeywords(string kind, string keywords) =>
@@ -44,22 +45,29 @@ public sealed class Target
     public static Target Sde(int dimension, int motions, Func<int, long> reserve, Action call) =>
         new(new PythonSde(dimension, motions > 0 ? motions : null, new PythonFunction(reserve, call)));
 
-    public static Target Sum(int dimension, int rows, Func<int, long> reservePrior, Action prior, Func<int, long> reserveTerms, Action terms) =>
-        new(new PythonSum(dimension, rows, new PythonFunction(reservePrior, prior), new PythonFunction(reserveTerms, terms)));
+    public static Target Sum(
+        int dimension, int rows, Func<int, long> reservePrior, Action prior, Func<int, long> reserveTerms,
+        Action terms) =>
+        new(
+            new PythonSum(
+                dimension, rows, new PythonFunction(reservePrior, prior), new PythonFunction(reserveTerms, terms)));
 
     /// <summary>From rows of (user, item, rating).</summary>
     public static Target Factorisation(Buffer training, Buffer test, int rank, int gibbsInterval)
     {
-        static IEnumerable<Rating> Ratings(Buffer rows) => rows.Span.ToArray().Chunk(3).Select(row => new Rating((int)row[0], (int)row[1], row[2]));
+        static IEnumerable<Rating> Ratings(Buffer rows) =>
+            rows.Span.ToArray().Chunk(3).Select(row => new Rating((int)row[0], (int)row[1], row[2]));
         return new(new MatrixFactorisation(Ratings(training), Ratings(test), rank, gibbsInterval));
     }
 
-    public static void Whiten(Buffer predictors, int dimension, Buffer root) => Zellner.Whiten(predictors.Span, dimension).CopyTo(root.Span);
+    public static void Whiten(Buffer predictors, int dimension, Buffer root) =>
+        Zellner.Whiten(predictors.Span, dimension).CopyTo(root.Span);
 
     public static Target FromPointer(long evaluate, long context, int dimension, bool isThreadSafe) =>
         new(new NativePotential((nint)evaluate, (nint)context, dimension, isThreadSafe));
 
-    public void Evaluate(Buffer points, Buffer values, Buffer gradients) => Potential.Evaluate(points.Span, values.Span, gradients.Span);
+    public void Evaluate(Buffer points, Buffer values, Buffer gradients) =>
+        Potential.Evaluate(points.Span, values.Span, gradients.Span);
 
     /// <summary>False if the search found no mode.</summary>
     public bool FindMode(Buffer startThenMode, Job job)

@@ -47,19 +47,23 @@ public static class EmbeddedPython
         return Call<int>(python, "run_script", [path, .. arguments]);
     }
 
-    /// <summary>Prints a comparison with the NumPy reference, or with a user's potential. Returns 0 if it passes.</summary>
+    /// <summary>
+    /// Prints a comparison with the NumPy reference, or with a user's potential. Returns 0 if it passes.
+    /// </summary>
     /// <param name="experiment">An experiment file, or null for the reference.</param>
     /// <param name="against">The user's potential, as <c>model.py:name</c>.</param>
     /// <param name="tolerance">The largest difference that passes.</param>
     /// <param name="python">The interpreter.</param>
     public static int Crosscheck(string? experiment, string? against, double tolerance, string? python = null)
     {
-        Require.That(experiment is null == against is null, "Give both an experiment and --against FILE.py:NAME, or neither.");
+        Require.That(
+            experiment is null == against is null, "Give both an experiment and --against FILE.py:NAME, or neither.");
         string bound = Require.Positive(tolerance, "The tolerance").ToString("R", CultureInfo.InvariantCulture);
         return Call<int>(python, "run_crosscheck", [bound, experiment ?? "", against ?? ""]);
     }
 
-    internal static Target LoadTarget(string keywords, string? python) => Call<Target>(python, "load_target", [keywords]);
+    internal static Target LoadTarget(string keywords, string? python) =>
+        Call<Target>(python, "load_target", [keywords]);
 
     private static T Call<T>(string? python, string function, string[] arguments)
     {
@@ -67,7 +71,8 @@ public static class EmbeddedPython
         using (Py.GIL())
         {
             using PyObject module = Py.Import("cvinterop._embedded");
-            using PyObject result = module.InvokeMethod(function, [.. arguments.Select(argument => new PyString(argument))]);
+            using PyObject result = module.InvokeMethod(
+                function, [.. arguments.Select(argument => new PyString(argument))]);
             return result.As<T>();
         }
     }
@@ -98,10 +103,14 @@ public static class EmbeddedPython
         }
     }
 
-    /// <summary>Python.NET's handler waits for the GIL without end. Ours runs Python's exit duties, if it can get at them.</summary>
+    /// <summary>
+    /// Python.NET's handler waits for the GIL without end. Ours runs Python's exit duties, if it can get at them.
+    /// </summary>
     private static void ReplaceExitHandler()
     {
-        MethodInfo theirs = typeof(PythonEngine).GetMethod("OnProcessExit", BindingFlags.Static | BindingFlags.NonPublic)!;
+        MethodInfo theirs = typeof(PythonEngine).GetMethod(
+            "OnProcessExit",
+            BindingFlags.Static | BindingFlags.NonPublic)!;
         AppDomain.CurrentDomain.ProcessExit -= theirs.CreateDelegate<EventHandler>();
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Task.Run(() => Call<int>(null, "finish", [])).Wait(250);
     }

@@ -26,8 +26,14 @@ internal sealed class LinearSystem
     public LinearSystem(Matrix matrix, Matrix targets, double sign, double[] floors, bool isSymmetric)
     {
         (this.matrix, this.targets, this.isSymmetric) = (matrix, targets, isSymmetric);
-        scales = [.. floors.Select((floor, i) =>
-            double.IsNormal(matrix[i, i]) && Math.Abs(matrix[i, i]) > floor ? 1 / Math.Sqrt(Math.Abs(matrix[i, i])) : 0)];
+        scales =
+        [
+            .. floors.Select(
+                (floor, i) =>
+                    double.IsNormal(matrix[i, i]) && Math.Abs(matrix[i, i]) > floor
+                        ? 1 / Math.Sqrt(Math.Abs(matrix[i, i]))
+                        : 0),
+        ];
         for (int i = 0; i < scales.Length; i++)
         {
             Scale(isSymmetric ? matrix[i][..(i + 1)] : matrix[i], scales[i]);
@@ -70,7 +76,9 @@ internal sealed class LinearSystem
     private static bool TrySolveByCholesky(Matrix factor, Matrix vectors)
     {
         LinearAlgebra algebra = LinearAlgebra.For(vectors.Columns);
-        if (!algebra.TryCholesky(factor) || Enumerable.Range(0, factor.Rows).Any(i => factor[i, i] * factor[i, i] < 100 * Cutoff))
+        if (
+            !algebra.TryCholesky(factor)
+            || Enumerable.Range(0, factor.Rows).Any(i => factor[i, i] * factor[i, i] < 100 * Cutoff))
         {
             return false;
         }

@@ -18,7 +18,8 @@ internal enum Criterion
 }
 
 /// <summary>A basis evaluated on a block of draws, a column to a draw.</summary>
-internal readonly record struct BasisBlock(BasisFunctions Basis, Matrix Points, Matrix Psi, Matrix Controls, Matrix Spare);
+internal readonly record struct BasisBlock(
+    BasisFunctions Basis, Matrix Points, Matrix Psi, Matrix Controls, Matrix Spare);
 
 /// <summary>
 /// The sums over draws from which a criterion's coefficients follow. They grow a block at a time, and those of
@@ -34,7 +35,8 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     private readonly double[] total = [0];
 
     /// <summary>Every number that it holds.</summary>
-    public IEnumerable<Memory<double>> State => [total, products.Memory, responseProducts.Memory, sums.Memory, responseSums.Memory];
+    public IEnumerable<Memory<double>> State =>
+        [total, products.Memory, responseProducts.Memory, sums.Memory, responseSums.Memory];
 
     /// <summary>The number of draws, or the sum of their weights.</summary>
     private ref double Count => ref total[0];
@@ -45,8 +47,10 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     public void Add(BasisBlock block, Matrix responseBlock, ReadOnlySpan<double> weights)
     {
         LinearAlgebra algebra = LinearAlgebra.For(size);
-        Matrix controls = block.Controls.RowsFrom(0, size), spare = block.Spare.RowsFrom(0, size);
-        Matrix instruments = Weighted(criterion is Criterion.Zv ? controls : block.Psi.RowsFrom(0, size), weights, spare);
+        Matrix controls = block.Controls.RowsFrom(0, size),
+            spare = block.Spare.RowsFrom(0, size);
+        Matrix instruments = Weighted(
+            criterion is Criterion.Zv ? controls : block.Psi.RowsFrom(0, size), weights, spare);
         Count += weights.IsEmpty ? controls.Columns : Vectors.Sum(weights);
         AddRowSums(instruments, [], sums[0]);
         AddRowSums(responseBlock, weights, responseSums[0]);
@@ -75,8 +79,11 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         }
     }
 
-    /// <summary>Adds draws to a regression of responses on some rows, for which the coefficients are minus those of zv.</summary>
-    public void AddRegression(Matrix regressors, Matrix responseBlock) => Add(new BasisBlock { Controls = regressors }, responseBlock, []);
+    /// <summary>
+    /// Adds draws to a regression of responses on some rows, for which the coefficients are minus those of zv.
+    /// </summary>
+    public void AddRegression(Matrix regressors, Matrix responseBlock) =>
+        Add(new BasisBlock { Controls = regressors }, responseBlock, []);
 
     /// <summary>Each column times its weight; the rows themselves if there are no weights.</summary>
     public static Matrix Weighted(Matrix rows, ReadOnlySpan<double> weights, Matrix destination)

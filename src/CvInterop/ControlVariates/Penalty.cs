@@ -34,7 +34,9 @@ internal readonly record struct Penalty(double Ridge, double Lasso, int From = 0
             for (int j = 0; j < theta.Length; j++)
             {
                 double pull = residual[j] + theta[j];
-                double change = (j < From ? pull : Math.CopySign(Math.Max(0, Math.Abs(pull) - threshold), pull) / (1 + Ridge)) - theta[j];
+                double change =
+                    (j < From ? pull : Math.CopySign(Math.Max(0, Math.Abs(pull) - threshold), pull) / (1 + Ridge))
+                    - theta[j];
                 if (change != 0)
                 {
                     theta[j] += change;

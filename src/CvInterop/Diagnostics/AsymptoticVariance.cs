@@ -28,7 +28,9 @@ public enum VarianceEstimator
     BetweenChains,
 }
 
-/// <summary>Estimates of the asymptotic variance. Divide one by the number of draws for the variance of the mean.</summary>
+/// <summary>
+/// Estimates of the asymptotic variance. Divide one by the number of draws for the variance of the mean.
+/// </summary>
 public static class AsymptoticVariance
 {
     /// <summary>The textbook estimate from one chain. NaN if the series holds a value that is not finite.</summary>
@@ -48,10 +50,12 @@ public static class AsymptoticVariance
             : InitialSequence(lag => lags[lag], lags.Lags, estimator).Variance;
     }
 
-    internal static bool NeedsBandwidth(VarianceEstimator estimator) => estimator is >= VarianceEstimator.TukeyHanning and <= VarianceEstimator.BatchMeans;
+    internal static bool NeedsBandwidth(VarianceEstimator estimator) =>
+        estimator is >= VarianceEstimator.TukeyHanning and <= VarianceEstimator.BatchMeans;
 
     /// <summary>Geyer's estimate, and the number of lags that it summed.</summary>
-    internal static (double Variance, int Lags) InitialSequence(Func<int, double> lags, int count, VarianceEstimator kind)
+    internal static (double Variance, int Lags) InitialSequence(
+        Func<int, double> lags, int count, VarianceEstimator kind)
     {
         // For a reversible chain the sums of adjacent lags are positive, falling and convex.
         List<double> pairs = [];
@@ -89,8 +93,13 @@ public static class AsymptoticVariance
     /// <summary>Values after a chain's last whole batch are left out. NaN with fewer than two batches.</summary>
     internal static double BatchMeans(IReadOnlyList<double[]> chains, int size)
     {
-        double[] means = [.. chains.SelectMany(chain => chain.Chunk(size)).Where(b => b.Length == size).Select(b => b.Average())];
-        return means.Length < 2 ? double.NaN : size * Autocovariance.Centre(means).Sum(x => x * x) / (means.Length - 1);
+        double[] means =
+        [
+            .. chains.SelectMany(chain => chain.Chunk(size)).Where(b => b.Length == size).Select(b => b.Average()),
+        ];
+        return means.Length < 2
+            ? double.NaN
+            : size * Autocovariance.Centre(means).Sum(x => x * x) / (means.Length - 1);
     }
 
     private static double SumOfConvexMinorant(List<double> values)
@@ -100,7 +109,9 @@ public static class AsymptoticVariance
         for (int corner = 0; corner < values.Count - 1;)
         {
             int from = corner;
-            corner = Enumerable.Range(from + 1, values.Count - from - 1).MinBy(i => (values[i] - values[from]) / (i - from));
+            corner = Enumerable
+                .Range(from + 1, values.Count - from - 1)
+                .MinBy(i => (values[i] - values[from]) / (i - from));
             sum += (corner - from) * (values[from] + values[corner]) / 2 + (values[corner] - values[from]) / 2;
         }
 

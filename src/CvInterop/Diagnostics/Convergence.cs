@@ -30,7 +30,8 @@ public static class Convergence
 
     /// <summary>The effective sample size for the mean.</summary>
     /// <inheritdoc cref="Rhat" path="/param"/>
-    public static double MeanEss(IReadOnlyList<double[]> chains) => AreUsable(chains, 6) ? EssOf(Split(chains)) : double.NaN;
+    public static double MeanEss(IReadOnlyList<double[]> chains) =>
+        AreUsable(chains, 6) ? EssOf(Split(chains)) : double.NaN;
 
     /// <summary>The effective sample size of the ranks, which exists for any tails.</summary>
     /// <inheritdoc cref="Rhat" path="/param"/>
@@ -50,7 +51,9 @@ public static class Convergence
         return AreUsable(chains, 6) ? Math.Min(EssBelow(0.05), EssBelow(0.95)) : double.NaN;
     }
 
-    /// <summary>The standard error of the plain average: the standard deviation over the root of <see cref="MeanEss"/>.</summary>
+    /// <summary>
+    /// The standard error of the plain average: the standard deviation over the root of <see cref="MeanEss"/>.
+    /// </summary>
     /// <inheritdoc cref="Rhat" path="/param"/>
     public static double MeanMcse(IReadOnlyList<double[]> chains) =>
         chains.SelectMany(chain => chain).StandardDeviation() / Math.Sqrt(MeanEss(chains));
@@ -69,7 +72,8 @@ public static class Convergence
     private static double RhatOf(double[][] chains)
     {
         double length = chains[0].Length;
-        double within = chains.Average(ArrayStatistics.Variance), between = chains.Select(ArrayStatistics.Mean).Variance();
+        double within = chains.Average(ArrayStatistics.Variance),
+            between = chains.Select(ArrayStatistics.Mean).Variance();
         return Math.Sqrt((length - 1) / length + between / within);
     }
 
@@ -77,7 +81,8 @@ public static class Convergence
     {
         int length = chains[0].Length;
         var lags = new Autocovariance([.. chains.Select(chain => Autocovariance.Centre(chain))]);
-        double within = lags[0] * length / (length - 1), total = lags[0] + chains.Select(ArrayStatistics.Mean).Variance();
+        double within = lags[0] * length / (length - 1),
+            total = lags[0] + chains.Select(ArrayStatistics.Mean).Variance();
         double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - lags[lag]) / total;
 
         // Geyer's monotone pairs, then the even lag of the pair that ended them.

@@ -15,7 +15,10 @@ internal sealed class Ranking
     private readonly int length;
 
     public Ranking(double[][] chains)
-        : this(new double[chains.Length * chains[0].Length], [.. Enumerable.Range(0, chains.Length * chains[0].Length)], chains[0].Length)
+        : this(
+            new double[chains.Length * chains[0].Length],
+            [.. Enumerable.Range(0, chains.Length * chains[0].Length)],
+            chains[0].Length)
     {
         for (int chain = 0; chain < chains.Length; chain++)
         {
@@ -25,7 +28,8 @@ internal sealed class Ranking
         Array.Sort(sorted, places);
     }
 
-    private Ranking(double[] sorted, int[] places, int length) => (this.sorted, this.places, this.length) = (sorted, places, length);
+    private Ranking(double[] sorted, int[] places, int length) =>
+        (this.sorted, this.places, this.length) = (sorted, places, length);
 
     /// <summary>The ranking of the distances from the median, by merging outward from it.</summary>
     [MethodImpl(Simd.Hot)]
@@ -36,7 +40,10 @@ internal sealed class Ranking
         var folded = new Ranking(new double[count], new int[count], length);
         for (int i = 0; i < count; i++)
         {
-            int next = above == count || (below >= 0 && median - sorted[below] <= sorted[above] - median) ? below-- : above++;
+            int next =
+                above == count || (below >= 0 && median - sorted[below] <= sorted[above] - median)
+                    ? below--
+                    : above++;
             (folded.sorted[i], folded.places[i]) = (Math.Abs(sorted[next] - median), places[next]);
         }
 
@@ -62,7 +69,10 @@ internal sealed class Ranking
             }
         }
 
-        return [.. Enumerable.Range(0, count / length).Select(chain => scores.AsSpan(chain * length, length).ToArray())];
+        return
+        [
+            .. Enumerable.Range(0, count / length).Select(chain => scores.AsSpan(chain * length, length).ToArray()),
+        ];
     }
 
     private static double[] QuantilesOfHalfRanks(int count)
@@ -71,7 +81,12 @@ internal sealed class Ranking
         double[] quantiles = lastQuantiles;
         if (quantiles.Length != 2 * count - 1)
         {
-            quantiles = [.. Enumerable.Range(2, 2 * count - 1).Select(twice => Normal.InvCDF(0, 1, (twice / 2.0 - 0.375) / (count + 0.25)))];
+            quantiles =
+            [
+                .. Enumerable
+                    .Range(2, 2 * count - 1)
+                    .Select(twice => Normal.InvCDF(0, 1, (twice / 2.0 - 0.375) / (count + 0.25))),
+            ];
             lastQuantiles = count <= MostKept ? quantiles : [];
         }
 

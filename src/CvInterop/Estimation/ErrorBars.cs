@@ -20,7 +20,9 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     /// <summary>The bandwidth in draws.</summary>
     public static int Bandwidth(IReadOnlyList<int> lengths, int? given) => given ?? (int)Math.Sqrt(lengths.Average());
 
-    /// <summary>Whether only whole chains are compared, so that it does not matter how their sums are made up.</summary>
+    /// <summary>
+    /// Whether only whole chains are compared, so that it does not matter how their sums are made up.
+    /// </summary>
     public bool ComparesChains => estimator is VarianceEstimator.BetweenChains;
 
     public double Mean(ReadOnlySpan<double> sums) => Vectors.Sum(sums) / totalWeight;
@@ -36,7 +38,12 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     public ErrorBar Of(ReadOnlySpan<double> heldOut, ReadOnlySpan<double> inSample)
     {
         ErrorBar bar = Of(heldOut);
-        return inSample.IsEmpty ? bar : bar with { Variance = bar.Variance + Math.Max(0, bar.Variance - Of(inSample).Variance) / 2 };
+        return inSample.IsEmpty
+            ? bar
+            : bar with
+            {
+                Variance = bar.Variance + Math.Max(0, bar.Variance - Of(inSample).Variance) / 2,
+            };
     }
 
     public ErrorBar Of(ReadOnlySpan<double> sums)
@@ -58,8 +65,14 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     /// <summary>The centred sums of stretches that are long enough to be nearly independent.</summary>
     public double[] Stretches(ReadOnlySpan<double> sums, ErrorBar bar)
     {
-        (double[] residuals, int length) = (Residuals(sums, bar.Mean), Math.Max(1, (int)(sums.Length / (bar.DegreesOfFreedom + 1) / 2)));
-        return [.. Enumerable.Range(0, residuals.Length / length).Select(i => Vectors.Sum(residuals.AsSpan(i * length, length)))];
+        (double[] residuals, int length) = (
+            Residuals(sums, bar.Mean), Math.Max(1, (int)(sums.Length / (bar.DegreesOfFreedom + 1) / 2)));
+        return
+        [
+            .. Enumerable
+                .Range(0, residuals.Length / length)
+                .Select(i => Vectors.Sum(residuals.AsSpan(i * length, length))),
+        ];
     }
 
     /// <summary>The effective sample sizes of the first few coordinates that vary.</summary>
@@ -71,8 +84,11 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     public double RoundingVariance(int response)
     {
         double[] sums = summary.Responses.Column(response);
-        double shift = response < summary.Design.Shifts.Length ? summary.Design.Shifts[response] : 0, size = TensorPrimitives.SumOfMagnitudes<double>(sums);
-        return size == 0 ? 0 : Math.Pow(1e-15 * Math.Abs(shift) + 1e-13 * size / totalWeight * Math.Sqrt(batching.Size), 2);
+        double shift = response < summary.Design.Shifts.Length ? summary.Design.Shifts[response] : 0,
+            size = TensorPrimitives.SumOfMagnitudes<double>(sums);
+        return size == 0
+            ? 0
+            : Math.Pow(1e-15 * Math.Abs(shift) + 1e-13 * size / totalWeight * Math.Sqrt(batching.Size), 2);
     }
 
     private double[] Residuals(ReadOnlySpan<double> sums, double mean)
@@ -82,7 +98,9 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
         return residuals;
     }
 
-    /// <summary>The asymptotic variance of the batch sums, and how many batches count as one independent value.</summary>
+    /// <summary>
+    /// The asymptotic variance of the batch sums, and how many batches count as one independent value.
+    /// </summary>
     private (double Variance, double Span) Adaptive(double[][] chains)
     {
         var raw = new Autocovariance(chains);
@@ -100,7 +118,12 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     private (double Variance, double Span) BetweenChains(double[][] chains)
     {
         Require.That(chains.Length > 1, "The variance between chains needs at least two.");
-        return (chains.Sum(chain => Math.Pow(Vectors.Sum(chain), 2)) * chains.Length / (chains.Length - 1) / batching.Batches, (double)batching.Batches / chains.Length);
+        return (
+            chains.Sum(chain => Math.Pow(Vectors.Sum(chain), 2))
+                * chains.Length
+                / (chains.Length - 1)
+                / batching.Batches,
+            (double)batching.Batches / chains.Length);
     }
 
     private (double Variance, double Span) Windowed(double[][] chains)
@@ -117,5 +140,6 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     }
 
     /// <summary>The ordered pairs of a chain's batches that are less than <paramref name="lags"/> apart.</summary>
-    private static double PairsWithin(int lags, double length) => length * length - Math.Max(0, length - lags) * (length - lags + 1);
+    private static double PairsWithin(int lags, double length) =>
+        length * length - Math.Max(0, length - lags) * (length - lags + 1);
 }

@@ -17,7 +17,9 @@ public sealed record Estimate
     /// <summary>The estimate of the mean.</summary>
     public double Value { get; init; }
 
-    /// <summary>Whether the integrand was always 0 or 1. The estimate and its intervals then stay between the two.</summary>
+    /// <summary>
+    /// Whether the integrand was always 0 or 1. The estimate and its intervals then stay between the two.
+    /// </summary>
     public bool IsProbability { get; init; }
 
     /// <summary>Its Monte Carlo standard error.</summary>
@@ -47,7 +49,9 @@ public sealed record Estimate
     /// <summary>The estimate from each chain alone, with the shared coefficients.</summary>
     public IReadOnlyList<double> ByChain { get; init; } = [];
 
-    /// <summary>After a fit by quadrature: the Langevin diffusion's asymptotic variance for the corrected integrand.</summary>
+    /// <summary>
+    /// After a fit by quadrature: the Langevin diffusion's asymptotic variance for the corrected integrand.
+    /// </summary>
     public double? DiffusionVariance { get; init; }
 
     /// <summary>Series for pictures, if they were asked for.</summary>
@@ -59,6 +63,8 @@ public sealed record Estimate
     {
         Require.That(level is > 0 and < 1, $"The level must lie between 0 and 1, as 0.95 does, but is {level}.");
         double reach = Mcse > 0 ? Mcse * StudentT.InvCDF(0, 1, DegreesOfFreedom, (1 + level) / 2) : Mcse;
-        return IsProbability ? (Math.Max(0, Value - reach), Math.Min(1, Value + reach)) : (Value - reach, Value + reach);
+        return IsProbability
+            ? (Math.Max(0, Value - reach), Math.Min(1, Value + reach))
+            : (Value - reach, Value + reach);
     }
 }

@@ -63,11 +63,15 @@ internal sealed class Estimator
     private double Reported(ErrorBar bar, int k) =>
         checks.Mixing.IsStuck ? double.NaN : Math.Max(bar.Variance, plain[k].Rounding) + checks.Events.ExtraVariance(k);
 
-    private double VarianceOf(Matrix sums, int k) => errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
+    private double VarianceOf(Matrix sums, int k) =>
+        errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
 
     /// <summary>The standard error of mean(f^2) - mean(f)^2, by the delta method.</summary>
-    private double ErrorOfVariance(Correction correction, int k) => Math.Sqrt(Math.Max(
-        BarOf(correction, (count + k, 1), (k, -2 * errorBars.Mean(correction.Sums[k]))).Variance, errorBars.RoundingVariance(count + k)));
+    private double ErrorOfVariance(Correction correction, int k) =>
+        Math.Sqrt(
+            Math.Max(
+                BarOf(correction, (count + k, 1), (k, -2 * errorBars.Mean(correction.Sums[k]))).Variance,
+                errorBars.RoundingVariance(count + k)));
 
     /// <summary>The error bar of a combination of responses, of which the first is the main one.</summary>
     private ErrorBar BarOf(Correction correction, params (int Response, double Factor)[] terms)
@@ -79,7 +83,8 @@ internal sealed class Estimator
             return series;
         }
 
-        ErrorBar bar = errorBars.Of(Combined(correction.Sums), correction.InSample is { } inSample ? Combined(inSample) : []);
+        ErrorBar bar = errorBars.Of(
+            Combined(correction.Sums), correction.InSample is { } inSample ? Combined(inSample) : []);
         if (correction.Regrouped is var (smooth, smoothInSample, startVariances) && !errorBars.ComparesChains)
         {
             // A martingale's fit does not minimise this series' variance, so the whole gap to the in-sample one is the
@@ -89,8 +94,11 @@ internal sealed class Estimator
             rest = rest with { Variance = rest.Variance + Math.Max(0, gap) };
 
             // The starts' variance is known well, and so adds degrees of freedom.
-            double variance = rest.Variance + Math.Pow(terms.Sum(term => Math.Abs(term.Factor) * Math.Sqrt(startVariances[term.Response])), 2);
-            return new ErrorBar(bar.Mean, variance, rest.DegreesOfFreedom * Math.Min(100, Math.Pow(variance / rest.Variance, 2)));
+            double variance =
+                rest.Variance
+                + Math.Pow(terms.Sum(term => Math.Abs(term.Factor) * Math.Sqrt(startVariances[term.Response])), 2);
+            return new ErrorBar(
+                bar.Mean, variance, rest.DegreesOfFreedom * Math.Min(100, Math.Pow(variance / rest.Variance, 2)));
         }
 
         return bar with { Variance = bar.Variance * (correction.Widenings?[terms[0].Response] ?? 1) };

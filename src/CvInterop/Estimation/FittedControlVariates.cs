@@ -9,8 +9,12 @@ namespace CvInterop.Estimation;
 public sealed class FittedControlVariates
 {
     internal FittedControlVariates(
-        IReadOnlyList<string> names, IReadOnlyList<string> quantityNames, ReduceOptions options, double[] shifts, IReadOnlyList<MethodFit> fits) =>
-        (Names, QuantityNames, Options, Shifts, Fits) = (names, quantityNames, options, shifts, fits);
+        IReadOnlyList<string> names,
+        IReadOnlyList<string> quantityNames,
+        ReduceOptions options,
+        double[] shifts,
+        IReadOnlyList<MethodFit> fits
+    ) => (Names, QuantityNames, Options, Shifts, Fits) = (names, quantityNames, options, shifts, fits);
 
     /// <summary>The names of the coordinates.</summary>
     public IReadOnlyList<string> Names { get; }
@@ -27,13 +31,16 @@ public sealed class FittedControlVariates
 
     /// <summary>Estimates the fitted integrands from new draws.</summary>
     /// <param name="chains">Draws of the same target, with the same names.</param>
-    /// <param name="options">The variance estimator and the threads; what to estimate and how is fixed by the fit.</param>
+    /// <param name="options">
+    /// The variance estimator and the threads; what to estimate and how is fixed by the fit.
+    /// </param>
     /// <param name="cancellation">Stops the work.</param>
     public Result Apply(Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
     {
         Require.That(
             chains.Names.SequenceEqual(Names) && chains.QuantityNames.SequenceEqual(QuantityNames),
-            $"The fit is for {Spelling.List(Names.Union(QuantityNames))}, but the draws have {Spelling.List(chains.Names.Union(chains.QuantityNames))}.");
+            $"The fit is for {Spelling.List(Names.Union(QuantityNames))}, but the draws have "
+                + $"{Spelling.List(chains.Names.Union(chains.QuantityNames))}.");
         var reduction = new Reduction(options ?? Options, cancellation);
         return reduction.Apply(this, new StoredDraws(chains, reduction.Threads));
     }

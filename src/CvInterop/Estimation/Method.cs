@@ -47,13 +47,16 @@ internal sealed partial record Method(MethodFamily Family, int? Order = null)
         int index = Spelling.IndexOf(families, parts["family"].Value);
         Require.That(
             index >= 0,
-            $"Unknown method '{text}'. The families are {Spelling.List(families)}. An order may follow, and then -diagonal, "
-                + "-ridge, -lasso, -elastic-net or -nystrom, as in zv2 or zv3-lasso.");
-        var method = new Method((MethodFamily)index, int.TryParse(parts["order"].ValueSpan, out int order) ? order : null)
+            $"Unknown method '{text}'. The families are {Spelling.List(families)}. An order may follow, and then "
+                + "-diagonal, -ridge, -lasso, -elastic-net or -nystrom, as in zv2 or zv3-lasso.");
+        var method = new Method(
+            (MethodFamily)index, int.TryParse(parts["order"].ValueSpan, out int order) ? order : null)
         {
             IsDiagonal = parts["diagonal"].Success,
             IsNystrom = parts["nystrom"].Success,
-            Penalty = parts["penalty"].Success ? Spelling.Parse<PenaltyKind>(parts["penalty"].Value, "penalty") : PenaltyKind.None,
+            Penalty = parts["penalty"].Success
+                ? Spelling.Parse<PenaltyKind>(parts["penalty"].Value, "penalty")
+                : PenaltyKind.None,
         };
         method.Check(families[index]);
         return method;
@@ -68,7 +71,8 @@ internal sealed partial record Method(MethodFamily Family, int? Order = null)
         bool takesOrder = Family is not (MethodFamily.Plain or MethodFamily.Auto or MethodFamily.Cf);
         Require.That(takesOrder || (Order is null && !IsDiagonal), $"The method '{family}' takes no order.");
         Require.That(
-            !takesOrder || UsesBasis || Order is >= 1 and <= Monomials.HighestOrder, $"The method '{this}' needs an order from 1 to {Monomials.HighestOrder}, as in {family}2.");
+            !takesOrder || UsesBasis || Order is >= 1 and <= Monomials.HighestOrder,
+            $"The method '{this}' needs an order from 1 to {Monomials.HighestOrder}, as in {family}2.");
         Require.That(!IsNystrom || IsKernel, $"In '{this}': -nystrom is for cf and secf.");
         Require.That(Penalty is PenaltyKind.None || Family is MethodFamily.Zv, $"In '{this}': a penalty is for zv.");
     }

@@ -20,7 +20,9 @@ public sealed record ReduceOptions
     /// <summary>Which draws the coefficients are fitted on.</summary>
     public Fit Fit { get; init; }
 
-    /// <summary>For <see cref="Fit.Train"/>: the training chains. A run that samples makes its own if this is null.</summary>
+    /// <summary>
+    /// For <see cref="Fit.Train"/>: the training chains. A run that samples makes its own if this is null.
+    /// </summary>
     public Chains? Training { get; init; }
 
     /// <summary>How many training chains to sample. If null, as many as are averaged, but at most 10.</summary>
@@ -38,7 +40,9 @@ public sealed record ReduceOptions
     /// <summary>The basis of <c>cv</c>, <c>zv</c> and <c>esv</c> when they have no order.</summary>
     public Basis? Basis { get; init; }
 
-    /// <summary>Eigenvalues of a fit's scaled matrix under this share of the largest are dropped. If null, only rounding is.</summary>
+    /// <summary>
+    /// Eigenvalues of a fit's scaled matrix under this share of the largest are dropped. If null, only rounding is.
+    /// </summary>
     public double? Cutoff { get; init; }
 
     /// <summary>The bandwidth of <c>esv</c>, in draws. If null, it is chosen on held-out draws.</summary>
@@ -50,7 +54,9 @@ public sealed record ReduceOptions
     /// <summary>The lags that a martingale method looks ahead. If null, they are chosen on held-out draws.</summary>
     public int? Truncation { get; init; }
 
-    /// <summary>Its highest degree K in any one random number. If null, its order, and at least 2 for MALA and RWM.</summary>
+    /// <summary>
+    /// Its highest degree K in any one random number. If null, its order, and at least 2 for MALA and RWM.
+    /// </summary>
     public int? NoiseOrder { get; init; }
 
     /// <summary>Its regression.</summary>
@@ -71,10 +77,14 @@ public sealed record ReduceOptions
     /// <summary>The order of its Stein operator: 1 or 2.</summary>
     public int SteinOrder { get; init; } = 2;
 
-    /// <summary>The nodes of a <c>-nystrom</c> method. If null, three times the root of the number of distinct draws.</summary>
+    /// <summary>
+    /// The nodes of a <c>-nystrom</c> method. If null, three times the root of the number of distinct draws.
+    /// </summary>
     public int? NystromPoints { get; init; }
 
-    /// <summary>Whether draws from elsewhere come from an unadjusted sampler, whose bias the check of the scores allows for.</summary>
+    /// <summary>
+    /// Whether draws from elsewhere come from an unadjusted sampler, whose bias the check of the scores allows for.
+    /// </summary>
     public bool Unadjusted { get; init; }
 
     /// <summary>The estimator of H for the <c>cv</c> methods.</summary>
@@ -100,11 +110,19 @@ public sealed record ReduceOptions
             .DistinctBy(integrand => integrand.Name),
     ];
 
-    internal int[] CoordinateIndices(IReadOnlyList<string> names) => Coordinates is null
-        ? [.. Enumerable.Range(0, names.Count)]
-        : [.. Coordinates.Select(name => Spelling.IndexOf(names, name) is >= 0 and int index
-            ? index
-            : throw new InvalidInputException($"Unknown coordinate '{name}'. {Spelling.Suggest(name, names)}")).Distinct()];
+    internal int[] CoordinateIndices(IReadOnlyList<string> names) =>
+        Coordinates is null
+            ? [.. Enumerable.Range(0, names.Count)]
+            :
+            [
+                .. Coordinates
+                    .Select(name =>
+                        Spelling.IndexOf(names, name) is >= 0 and int index
+                            ? index
+                            : throw new InvalidInputException(
+                                $"Unknown coordinate '{name}'. {Spelling.Suggest(name, names)}"))
+                    .Distinct(),
+            ];
 
     /// <summary>Finds the mistakes that need no draws, so that none is reported after an hour of sampling.</summary>
     internal void Validate(IReadOnlyList<string> names)
@@ -118,15 +136,23 @@ public sealed record ReduceOptions
         Array.ForEach([.. Integrands], integrand => integrand.Bind(names));
         foreach (Method method in ParsedMethods().Where(method => method.UsesBasis))
         {
-            Require.That(Basis is not null, $"The method '{method}' needs an order, as in {Spelling.Of(method.Family)}2, or a basis.");
-            Require.That(method.Family is not MethodFamily.Cv || !Basis.IsField, "cv needs functions psi, which a vector field lacks; use zv or esv.");
+            Require.That(
+                Basis is not null,
+                $"The method '{method}' needs an order, as in {Spelling.Of(method.Family)}2, or a basis.");
+            Require.That(
+                method.Family is not MethodFamily.Cv || !Basis.IsField,
+                "cv needs functions psi, which a vector field lacks; use zv or esv.");
         }
 
-        Require.That(Basis is null || ParsedMethods().Any(method => method.UsesBasis), "A basis is used by the methods cv, zv and esv without an order; name one.");
+        Require.That(
+            Basis is null || ParsedMethods().Any(method => method.UsesBasis),
+            "A basis is used by the methods cv, zv and esv without an order; name one.");
         Require.That(Cutoff is null or (> 0 and < 1), $"cutoff must lie between 0 and 1, but is {Cutoff}.");
         Require.AtLeast(1, Bandwidth ?? 1, "bandwidth");
         Require.AtLeast(1, Truncation ?? 1, "truncation");
-        Require.That(NoiseOrder is null or (>= 1 and <= Monomials.HighestOrder), $"noise_order must be from 1 to {Monomials.HighestOrder}.");
+        Require.That(
+            NoiseOrder is null or (>= 1 and <= Monomials.HighestOrder),
+            $"noise_order must be from 1 to {Monomials.HighestOrder}.");
         Require.AtLeast(1, Threads ?? 1, "threads");
         Require.Positive(LengthScale ?? 1, "length_scale");
         Require.That(SteinOrder is 1 or 2, $"stein_order must be 1 or 2, but is {SteinOrder}.");

@@ -18,12 +18,15 @@ public static class Reducer
         Require.That(options.Fit is not Fit.Quadrature, "Quadrature needs the target, and not just its draws.");
         var reduction = new Reduction(options, cancellation);
         var source = new StoredDraws(chains, reduction.Threads);
-        return options.Fit is Fit.Train ? reduction.Apply(reduction.Learn(reduction.GivenTraining(chains.Names, chains.ValueNames)), source) : reduction.Reduce(source);
+        return options.Fit is Fit.Train
+            ? reduction.Apply(reduction.Learn(reduction.GivenTraining(chains.Names, chains.ValueNames)), source)
+            : reduction.Reduce(source);
     }
 
     /// <summary>Fits control variates, to be applied to other draws.</summary>
     /// <inheritdoc cref="Reduce" path="/*[not(self::summary)]"/>
-    public static FittedControlVariates Train(Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
+    public static FittedControlVariates Train(
+        Chains chains, ReduceOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new ReduceOptions();
         options.Validate(chains.QuantityNames);
@@ -31,7 +34,9 @@ public static class Reducer
         return reduction.Learn(new StoredDraws(chains, reduction.Threads));
     }
 
-    /// <summary>Samples and estimates in one run. Long chains are not kept, so memory does not grow with their length.</summary>
+    /// <summary>
+    /// Samples and estimates in one run. Long chains are not kept, so memory does not grow with their length.
+    /// </summary>
     /// <param name="target">The target.</param>
     /// <param name="sampler">How to sample.</param>
     /// <param name="options">What to estimate and how.</param>
@@ -45,5 +50,7 @@ public static class Reducer
         ReduceOptions? options = null,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default) =>
-        new SampledReduction(target, sampler ?? new SamplerOptions(), options ?? new ReduceOptions()).Run(progress, cancellation).Result;
+        new SampledReduction(target, sampler ?? new SamplerOptions(), options ?? new ReduceOptions())
+            .Run(progress, cancellation)
+            .Result;
 }

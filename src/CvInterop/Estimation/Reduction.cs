@@ -23,7 +23,11 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
     {
         (Summary summary, _, IEnumerable<Correction> corrections) = Train(source, Fit.Train);
         return new FittedControlVariates(
-            source.Preview.Names, source.Preview.QuantityNames, options, summary.Design.Shifts, [.. corrections.Select(each => each.Fit)]);
+            source.Preview.Names,
+            source.Preview.QuantityNames,
+            options,
+            summary.Design.Shifts,
+            [.. corrections.Select(each => each.Fit)]);
     }
 
     public Result Apply(FittedControlVariates fitted, DrawSource source)
@@ -34,14 +38,21 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
         var pilot = new Pilot(preview);
         var design = new Design(pilot, fitted.Options.AllIntegrands(preview.QuantityNames), fitted.Shifts)
         {
-            Probes = new SteinProbes(pilot.Points, preview.HasScores ? Frame.Of(pilot.Points, options.CoordinateIndices(preview.Names), false).Coordinates : []),
+            Probes = new SteinProbes(
+                pilot.Points,
+                preview.HasScores
+                    ? Frame.Of(pilot.Points, options.CoordinateIndices(preview.Names), false).Coordinates
+                    : []),
             FittedBases = bases,
         };
-        (Summary summary, Checks checks) = Summarise(source, design, BatchingOf(source, isForFitting: false), Equations.None);
-        Correction Correct(MethodFit fit) => fit.Martingale is null
-            ? new Correction(fit, fit.SumsOn(summary, Threads))
-            : new MartingaleMethod(preview, summary, Threads).Apply(fit);
-        return new Assessment(options, source, summary, checks, Threads).Of(fitted.Fits.Select(fit => Correct(Withdrawn(fit, checks))), Fit.Train, planWarnings);
+        (Summary summary, Checks checks) = Summarise(
+            source, design, BatchingOf(source, isForFitting: false), Equations.None);
+        Correction Correct(MethodFit fit) =>
+            fit.Martingale is null
+                ? new Correction(fit, fit.SumsOn(summary, Threads))
+                : new MartingaleMethod(preview, summary, Threads).Apply(fit);
+        return new Assessment(options, source, summary, checks, Threads).Of(
+            fitted.Fits.Select(fit => Correct(Withdrawn(fit, checks))), Fit.Train, planWarnings);
     }
 
     /// <summary>The training chains of the options, under the names of the chains that are averaged.</summary>
@@ -51,18 +62,29 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
         Require.That(
             options.Training.Dimension == names.Count && options.Training.ValueNames.Count == valueNames.Count,
             "The training chains must have the same coordinates and values as the chains that are averaged.");
-        return new StoredDraws(new Chains(options.Training.Items, names, valueNames) { Report = options.Training.Report }, Threads);
+        return new StoredDraws(
+            new Chains(options.Training.Items, names, valueNames) { Report = options.Training.Report }, Threads);
     }
 
-    /// <summary>Where the new draws fail a check, auto falls back to the plain average as it would have in the fit.</summary>
-    private static MethodFit Withdrawn(MethodFit fit, Checks checks) => fit.Method != "auto" || fit.Terms.Count == 0 ? fit : fit with
-    {
-        Terms = [.. fit.Terms.Select(term => term with
-        {
-            Coefficients = Matrix.Create(term.Coefficients.Rows, term.Coefficients.Columns, (r, j) => checks.MayCorrect(r) ? term.Coefficients[r, j] : 0),
-        })],
-        Chosen = [.. fit.Chosen!.Select((name, r) => checks.MayCorrect(r) ? name : "plain")],
-    };
+    /// <summary>
+    /// Where the new draws fail a check, auto falls back to the plain average as it would have in the fit.
+    /// </summary>
+    private static MethodFit Withdrawn(MethodFit fit, Checks checks) =>
+        fit.Method != "auto" || fit.Terms.Count == 0
+            ? fit
+            : fit with
+            {
+                Terms =
+                [
+                    .. fit.Terms.Select(term =>
+                        term with
+                        {
+                            Coefficients = Matrix.Create(term.Coefficients.Rows, term.Coefficients.Columns, (r, j) =>
+                                checks.MayCorrect(r) ? term.Coefficients[r, j] : 0),
+                        }),
+                ],
+                Chosen = [.. fit.Chosen!.Select((name, r) => checks.MayCorrect(r) ? name : "plain")],
+            };
 
     /// <summary>The corrections are made one at a time as they are read, since each holds every batch sum.</summary>
     private (Summary, Checks, IEnumerable<Correction>) Train(DrawSource source, Fit fit)
@@ -78,7 +100,8 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
             Fits = [.. recipes.Select(recipe => recipe.Equations).OfType<FitSpec>().Distinct()],
         };
         bool needsFolds = cross || plan.Strategies.Any(strategy => strategy.Chooses);
-        (Summary summary, Checks checks) = Summarise(source, design, batching, needsFolds ? Equations.ByFold : Equations.Whole);
+        (Summary summary, Checks checks) = Summarise(
+            source, design, batching, needsFolds ? Equations.ByFold : Equations.Whole);
         var training = new Training(summary, Threads, options.Cutoff);
         Correction Correct(Strategy strategy)
         {
@@ -87,7 +110,8 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
                 return training.Fit(strategy, cross, checks.MayCorrect);
             }
 
-            Correction correction = new MartingaleMethod(source.Preview, summary, Threads).Train(martingale, options, plan.Pilot, fit);
+            Correction correction = new MartingaleMethod(source.Preview, summary, Threads).Train(
+                martingale, options, plan.Pilot, fit);
             return correction with { Fit = correction.Fit with { Method = $"{strategy.Method}" } };
         }
 
@@ -95,20 +119,31 @@ internal sealed class Reduction(ReduceOptions options, CancellationToken cancell
     }
 
     /// <summary>With recorded noise and no scores, as for an SDE, nothing else applies, so auto takes it too.</summary>
-    private static Method? MartingaleFor(Method method, Chains chains) => method.Family switch
-    {
-        MethodFamily.Martingale => method,
-        MethodFamily.Auto when !chains.HasScores && chains.Report?.Noise is not null => new Method(MethodFamily.Martingale, chains.Dimension <= 10 ? 2 : 1),
-        _ => null,
-    };
+    private static Method? MartingaleFor(Method method, Chains chains) =>
+        method.Family switch
+        {
+            MethodFamily.Martingale => method,
+            MethodFamily.Auto when !chains.HasScores && chains.Report?.Noise is not null => new Method(
+                MethodFamily.Martingale, chains.Dimension <= 10 ? 2 : 1),
+            _ => null,
+        };
 
-    /// <summary>A lag window is resolved by at least four batches, and that of esv by eight, as far as memory allows.</summary>
+    /// <summary>
+    /// A lag window is resolved by at least four batches, and that of esv by eight, as far as memory allows.
+    /// </summary>
     private Batching BatchingOf(DrawSource draws, bool isForFitting)
     {
-        const double MostBatches = 200_000, WideDimension = 40;
-        int forErrors = AsymptoticVariance.NeedsBandwidth(options.Variance) ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4 : int.MaxValue;
-        int forFit = isForFitting && options.Bandwidth is { } width ? (int)Math.Max(width / 8, draws.Lengths.Sum(length => length / MostBatches)) : int.MaxValue;
-        return new Batching(draws.Lengths, Math.Min(forErrors, forFit), isWide: draws.Preview.Dimension >= WideDimension);
+        const double MostBatches = 200_000,
+            WideDimension = 40;
+        int forErrors = AsymptoticVariance.NeedsBandwidth(options.Variance)
+            ? ErrorBars.Bandwidth(draws.Lengths, options.VarianceBandwidth) / 4
+            : int.MaxValue;
+        int forFit =
+            isForFitting && options.Bandwidth is { } width
+                ? (int)Math.Max(width / 8, draws.Lengths.Sum(length => length / MostBatches))
+                : int.MaxValue;
+        return new Batching(
+            draws.Lengths, Math.Min(forErrors, forFit), isWide: draws.Preview.Dimension >= WideDimension);
     }
 
     private (Summary, Checks) Summarise(DrawSource source, Design design, Batching batching, Equations kept)

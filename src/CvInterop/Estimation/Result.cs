@@ -30,6 +30,7 @@ public sealed record Result
     /// <param name="integrand">The integrand's name.</param>
     /// <param name="method">The method's name; if null, the last one that was asked for.</param>
     public Estimate Find(string integrand, string? method = null) =>
-        Estimates.LastOrDefault(estimate => estimate.Integrand == integrand && estimate.Method == (method ?? estimate.Method))
-        ?? throw new KeyNotFoundException($"There is no estimate of '{integrand}' by {method ?? "any method"}.");
+        Estimates.LastOrDefault(estimate =>
+            estimate.Integrand == integrand && estimate.Method == (method ?? estimate.Method)
+        ) ?? throw new KeyNotFoundException($"There is no estimate of '{integrand}' by {method ?? "any method"}.");
 }

@@ -24,7 +24,9 @@ internal sealed class Generators
     // Four 64-bit words for each generator, held as the bits of doubles.
     private readonly Matrix state;
 
-    /// <summary>One generator for each of <paramref name="count"/> consecutive numbers, such as those of chains.</summary>
+    /// <summary>
+    /// One generator for each of <paramref name="count"/> consecutive numbers, such as those of chains.
+    /// </summary>
     public Generators(long seed, RandomUse use, long first, int count)
     {
         const ulong Golden = 0x9E3779B97F4A7C15;
@@ -69,7 +71,10 @@ internal sealed class Generators
             Matrix output = numbers;
             for (int lane = 0; lane < output.Columns; lane += V.Count)
             {
-                V a = state.Load<V>(0, lane), b = state.Load<V>(1, lane), c = state.Load<V>(2, lane), d = state.Load<V>(3, lane);
+                V a = state.Load<V>(0, lane),
+                    b = state.Load<V>(1, lane),
+                    c = state.Load<V>(2, lane),
+                    d = state.Load<V>(3, lane);
                 for (int row = 0; row < output.Rows; row++)
                 {
                     V sum = V.AddBits(a, d), carried = b << 17;
@@ -91,7 +96,9 @@ internal sealed class Generators
         }
     }
 
-    /// <summary>Turns pairs of rows from uniform into normal numbers. It has no branch, so it fills every lane.</summary>
+    /// <summary>
+    /// Turns pairs of rows from uniform into normal numbers. It has no branch, so it fills every lane.
+    /// </summary>
     private readonly struct BoxMuller(Matrix numbers) : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -119,7 +126,9 @@ internal sealed class Generators
                         LaneMath.Cubic(z, z2, 1 / 40320.0, -1 / 3628800.0, 1 / 479001600.0, -1 / 87178291200.0),
                         z2 * z2,
                         LaneMath.Cubic(z, z2, 1, -1 / 2.0, 1 / 24.0, -1 / 720.0));
-                    V halfSin = (sin + sin) * cos, halfCos = (cos - sin) * (cos + sin), radius = pairs.Load<V>(row, lane);
+                    V halfSin = (sin + sin) * cos,
+                        halfCos = (cos - sin) * (cos + sin),
+                        radius = pairs.Load<V>(row, lane);
                     pairs.Store(row, lane, radius * ((halfCos - halfSin) * (halfCos + halfSin)));
                     pairs.Store(row + 1, lane, radius * ((halfSin + halfSin) * halfCos));
                 }

@@ -9,7 +9,9 @@ public sealed class Chains
     /// <summary>Checks and wraps the chains.</summary>
     /// <param name="chains">The chains.</param>
     /// <param name="names">A name for each coordinate, which also gives the dimension.</param>
-    /// <param name="valueNames">A name for each column of <see cref="Chain.Values"/>, if the chains have values.</param>
+    /// <param name="valueNames">
+    /// A name for each column of <see cref="Chain.Values"/>, if the chains have values.
+    /// </param>
     public Chains(IEnumerable<Chain> chains, IReadOnlyList<string> names, IReadOnlyList<string>? valueNames = null)
     {
         Items = [.. chains];
@@ -21,7 +23,9 @@ public sealed class Chains
             Check(Items[i], i + 1);
         }
 
-        Require.That(Items.Any(chain => chain.Weights.IsEmpty || chain.Weights.Span.ContainsAnyExcept(0.0)), "The weights are all zero.");
+        Require.That(
+            Items.Any(chain => chain.Weights.IsEmpty || chain.Weights.Span.ContainsAnyExcept(0.0)),
+            "The weights are all zero.");
     }
 
     /// <summary>Checks and wraps the chains, naming the coordinates x1, x2, ...</summary>
@@ -100,7 +104,9 @@ public sealed class Chains
             chain.Weights.Length == (Items[0].Weights.IsEmpty ? 0 : chain.Draws.Length / Dimension),
             $"Chain {number} has {chain.Weights.Length} weights for {chain.Draws.Length / Dimension} draws.");
         Require.That(
-            chain.Weights.IsEmpty || (Require.IndexOfNonFinite(chain.Weights.Span) < 0 && TensorPrimitives.Min(chain.Weights.Span) >= 0),
+            chain.Weights.IsEmpty
+                || (
+                    Require.IndexOfNonFinite(chain.Weights.Span) < 0 && TensorPrimitives.Min(chain.Weights.Span) >= 0),
             $"The weights of chain {number} must be finite and not negative.");
         CheckFinite(chain.Draws.Span, "draw", number);
         CheckFinite(chain.Scores.Span, "score", number);

@@ -23,9 +23,11 @@ internal sealed class EulerWalk : Walk
     {
         (this.sde, this.options, this.layout, firstChain) = (sde, options, layout, first);
         normals = RandomStream.Normal(options.Seed, RandomUse.Proposal, first, count, layout.Normals);
-        points = Matrix.Create(sde.Dimension, count, (j, chain) => options.Start?[(first + chain) % options.Start.Count][j] ?? 0);
+        points = Matrix.Create(sde.Dimension, count, (j, chain) =>
+            options.Start?[(first + chain) % options.Start.Count][j] ?? 0);
         (scales, weights) = (new Matrix(layout.Scales, count), new Matrix(1, count));
-        (rows, drifts, diffusions) = (new double[count * sde.Dimension], new double[count * sde.Dimension], new double[count * layout.Scales]);
+        (rows, drifts, diffusions) = (
+            new double[count * sde.Dimension], new double[count * sde.Dimension], new double[count * layout.Scales]);
     }
 
     public override long Iteration => iteration;
@@ -33,7 +35,11 @@ internal sealed class EulerWalk : Walk
     public static WalkFactory Prepare(ISde sde, SamplerOptions options)
     {
         int motions = Require.AtLeast(1, sde.NoiseDimension ?? sde.Dimension, "The noise dimension");
-        var noise = new NoiseLayout(motions, HasUniform: false, sde.Dimension * (sde.NoiseDimension ?? 1), IsMatrix: sde.NoiseDimension is not null);
+        var noise = new NoiseLayout(
+            motions,
+            HasUniform: false,
+            sde.Dimension * (sde.NoiseDimension ?? 1),
+            IsMatrix: sde.NoiseDimension is not null);
         return new WalkFactory(
             new RecordLayout(sde.Dimension, HasScores: false, HasWeights: options.StepDecay > 0, Noise: noise),
             (first, count) => new EulerWalk(sde, options, noise, first, count));
@@ -54,7 +60,8 @@ internal sealed class EulerWalk : Walk
                 points[j, chain] += step * drifts[chain * points.Rows + j];
                 for (int k = 0; k < columns; k++)
                 {
-                    double scale = scales[j * columns + k, chain] = root * diffusions[chain * layout.Scales + j * columns + k];
+                    double scale = scales[j * columns + k, chain] =
+                        root * diffusions[chain * layout.Scales + j * columns + k];
                     points[j, chain] += scale * noise[layout.IsMatrix ? k : j, chain];
                 }
 
@@ -84,7 +91,8 @@ internal sealed class EulerWalk : Walk
 
     public override void SkipTo(long iteration) => normals.Skip(this.iteration = iteration);
 
-    private RunFailedException Diverged(int chain, double step) => new(
-        $"Chain {firstChain + chain + 1} diverged at iteration {iteration}. The step {step:G4} is probably too large, or the "
-        + "drift or the diffusion is not defined where the chain went.");
+    private RunFailedException Diverged(int chain, double step) =>
+        new(
+            $"Chain {firstChain + chain + 1} diverged at iteration {iteration}. The step {step:G4} is probably too "
+                + "large, or the drift or the diffusion is not defined where the chain went.");
 }

@@ -11,13 +11,19 @@ public sealed record SamplerOptions
     /// <summary>The step h. If null, each chain adapts its step and a preconditioner during burn-in.</summary>
     public double? Step { get; init; }
 
-    /// <summary>For ULA and Euler: step number n, burn-in included, is h / n^decay, and draws are weighted by their steps.</summary>
+    /// <summary>
+    /// For ULA and Euler: step number n, burn-in included, is h / n^decay, and draws are weighted by their steps.
+    /// </summary>
     public double StepDecay { get; init; }
 
-    /// <summary>For stochastic gradients, the rows in a batch. If null, 32, or all the rows if they are fewer.</summary>
+    /// <summary>
+    /// For stochastic gradients, the rows in a batch. If null, 32, or all the rows if they are fewer.
+    /// </summary>
     public int? Batch { get; init; }
 
-    /// <summary>Whether the random numbers behind each draw are kept with it, as martingale control variates need.</summary>
+    /// <summary>
+    /// Whether the random numbers behind each draw are kept with it, as martingale control variates need.
+    /// </summary>
     public bool RecordNoise { get; init; }
 
     /// <summary>The preconditioner to adapt. A given <see cref="Step"/> is used without one.</summary>
@@ -66,14 +72,18 @@ public sealed record SamplerOptions
             IPotential => this,
             _ => throw new InvalidInputException("A target must be a potential, an SDE or a matrix factorisation."),
         };
-        Require.That(target is ISde == filled.Kind is SamplerKind.Euler, "The sampler euler is for an SDE, which has no other.");
         Require.That(
-            target is not MatrixFactorisation || (filled.Kind is SamplerKind.Sgld or SamplerKind.SgldFp && Start is null),
+            target is ISde == filled.Kind is SamplerKind.Euler, "The sampler euler is for an SDE, which has no other.");
+        Require.That(
+            target is not MatrixFactorisation
+                || (filled.Kind is SamplerKind.Sgld or SamplerKind.SgldFp && Start is null),
             "Matrix factorisation is sampled by sgld or sgld-fp, from a start of its own.");
         if (filled.UsesMinibatches)
         {
             Require.That(rows is not null, $"{Spelling.Of(Kind)} needs a target that is a sum over rows of data.");
-            Require.That(Batch is null || (Batch >= 1 && Batch <= rows), $"batch must be from 1 to the {rows} rows, but is {Batch}.");
+            Require.That(
+                Batch is null || (Batch >= 1 && Batch <= rows),
+                $"batch must be from 1 to the {rows} rows, but is {Batch}.");
             filled = filled with { Batch = Batch ?? Math.Min(32, rows.Value) };
         }
 
@@ -83,9 +93,11 @@ public sealed record SamplerOptions
 
     private void Validate(int dimension)
     {
-        Require.That(Step is not null || Kind <= SamplerKind.Rwm, $"{Spelling.Of(Kind)} cannot adapt its step; give one.");
         Require.That(
-            StepDecay == 0 || (StepDecay is > 0 and <= 1 && Step is not null && Kind is SamplerKind.Ula or SamplerKind.Euler),
+            Step is not null || Kind <= SamplerKind.Rwm, $"{Spelling.Of(Kind)} cannot adapt its step; give one.");
+        Require.That(
+            StepDecay == 0
+                || (StepDecay is > 0 and <= 1 && Step is not null && Kind is SamplerKind.Ula or SamplerKind.Euler),
             "step_decay must lie between 0 and 1, and is for ula or euler with a given step.");
         Require.That(
             !RecordNoise || (!UsesMinibatches && (Step is not null || Preconditioner is Preconditioning.None)),
@@ -105,7 +117,8 @@ public sealed record SamplerOptions
         {
             Require.That(
                 BurnIn >= Adaptation.ShortestBurnIn,
-                $"Adapting the step needs a burn_in of at least {Adaptation.ShortestBurnIn}; raise it, or give a step.");
+                $"Adapting the step needs a burn_in of at least {Adaptation.ShortestBurnIn}; raise it, or give a step."
+            );
         }
 
         if (Start is not null)
@@ -116,7 +129,8 @@ public sealed record SamplerOptions
             foreach (double[] point in Start)
             {
                 Require.That(
-                    point.Length == dimension, $"start has {point.Length} coordinates, but the target has {dimension}.");
+                    point.Length == dimension,
+                    $"start has {point.Length} coordinates, but the target has {dimension}.");
                 Require.Finite(point, "start");
             }
         }

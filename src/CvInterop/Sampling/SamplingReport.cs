@@ -25,14 +25,15 @@ public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainR
         {
             yield return new Warning(
                 "biased-sampler",
-                $"{Spelling.Of(Options.Kind).ToUpperInvariant()} does not sample the target exactly: every estimate has "
-                + $"a bias of the order of the step ({Step:G3}) that its error bar does not cover."
-                + Options.Kind switch
-                {
-                    SamplerKind.Euler => "",
-                    SamplerKind.Ula => " Control variates remove most of it only on a nearly Gaussian target; MALA has none.",
-                    _ => " Control variates have no mean of zero under its law either, and can add to the bias.",
-                });
+                $"{Spelling.Of(Options.Kind).ToUpperInvariant()} does not sample the target exactly: every estimate "
+                    + $"has a bias of the order of the step ({Step:G3}) that its error bar does not cover."
+                    + Options.Kind switch
+                    {
+                        SamplerKind.Euler => "",
+                        SamplerKind.Ula =>
+                            " Control variates remove most of it only on a nearly Gaussian target; MALA has none.",
+                        _ => " Control variates have no mean of zero under its law either, and can add to the bias.",
+                    });
         }
 
         if (Chains.Sum(chain => chain.NonFiniteProposals) is > 0 and long rejected)

@@ -24,7 +24,8 @@ public static class GradientCheck
     {
         Probe centre = Probe.At(potential, near.ToArray());
         double[] reach = [.. centre.Scales(potential).Select(scale => Math.Min(scale, 1))];
-        Probe probe = Probe.FiniteNear(potential, centre.Point, reach, seed: 0, RandomUse.GradientCheck, number: 0) ?? centre;
+        Probe probe = Probe.FiniteNear(potential, centre.Point, reach, seed: 0, RandomUse.GradientCheck, number: 0)
+            ?? centre;
         int count = Math.Min(potential.Dimension, MostCoordinates);
         for (int i = 0; i < count; i++)
         {
@@ -49,8 +50,11 @@ public static class GradientCheck
                 return;
             }
 
-            if (Math.Abs(slope - previous) <= Tolerance / 4 * Math.Abs(slope) && Math.Abs(slope - claimed) > 100 * rounding
-                && double.IsFinite(slope) && (slope != 0 || Math.Abs(claimed) * width > 1e-6 * Math.Abs(probe.Value)))
+            if (
+                Math.Abs(slope - previous) <= Tolerance / 4 * Math.Abs(slope)
+                && Math.Abs(slope - claimed) > 100 * rounding
+                && double.IsFinite(slope)
+                && (slope != 0 || Math.Abs(claimed) * width > 1e-6 * Math.Abs(probe.Value)))
             {
                 measured ??= slope;
             }

@@ -20,7 +20,8 @@ internal static class Layouts
         potential as ILanePotential ?? new Transposing(potential, count);
 
     /// <summary>Serves <see cref="IPotential.Evaluate"/>, which the samplers then do not call.</summary>
-    public static void EvaluateRows<T>(T potential, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+    public static void EvaluateRows<T>(
+        T potential, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
         where T : IPotential, ILanePotential
     {
         Potential.CheckBatch(potential.Dimension, points, values, gradients);
@@ -33,7 +34,8 @@ internal static class Layouts
 
     private sealed class Transposing(IPotential potential, int count) : ILanePotential
     {
-        private readonly double[] rows = new double[count * potential.Dimension], slopes = new double[count * potential.Dimension];
+        private readonly double[] rows = new double[count * potential.Dimension],
+            slopes = new double[count * potential.Dimension];
 
         [MethodImpl(Simd.Hot)]
         public void Evaluate(Matrix points, Matrix values, Matrix gradients)

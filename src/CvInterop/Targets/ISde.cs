@@ -6,7 +6,9 @@ namespace CvInterop.Targets;
 /// </summary>
 public interface ISde : ITarget
 {
-    /// <summary>The number of Brownian motions; null if each coordinate has its own, so the diffusion is a vector.</summary>
+    /// <summary>
+    /// The number of Brownian motions; null if each coordinate has its own, so the diffusion is a vector.
+    /// </summary>
     int? NoiseDimension => null;
 
     /// <summary>Evaluates a batch of points.</summary>

@@ -1,6 +1,8 @@
 namespace CvInterop.Targets;
 
-/// <summary>What can be sampled: an <see cref="IPotential"/>, an <see cref="ISde"/> or a <see cref="MatrixFactorisation"/>.</summary>
+/// <summary>
+/// What can be sampled: an <see cref="IPotential"/>, an <see cref="ISde"/> or a <see cref="MatrixFactorisation"/>.
+/// </summary>
 public interface ITarget
 {
     /// <summary>The number of coordinates of a draw.</summary>

@@ -3,12 +3,16 @@ using MathNet.Numerics.Optimization;
 
 namespace CvInterop.Targets;
 
-/// <summary>Finds a local minimum of a potential with Math.NET's BFGS, in coordinates scaled by the curvature.</summary>
+/// <summary>
+/// Finds a local minimum of a potential with Math.NET's BFGS, in coordinates scaled by the curvature.
+/// </summary>
 public static class ModeFinder
 {
     private const int Rounds = 8, IterationsPerRound = 200, LargestDenseDimension = 200;
 
-    /// <summary>The mode that a descent reaches, or null if it reaches none, as when the density has no bound.</summary>
+    /// <summary>
+    /// The mode that a descent reaches, or null if it reaches none, as when the density has no bound.
+    /// </summary>
     /// <param name="potential">The target.</param>
     /// <param name="start">Where the descent begins; the origin if empty.</param>
     /// <param name="cancellation">Stops the search.</param>

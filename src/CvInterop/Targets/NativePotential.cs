@@ -40,7 +40,9 @@ public sealed unsafe class NativePotential : IPotential, IDisposable
     /// <param name="path">The shared library.</param>
     /// <param name="data">The path that <c>cvinterop_create</c> receives.</param>
     /// <param name="options">The text that it receives.</param>
-    /// <exception cref="InvalidInputException">The library or a function is missing, or the model cannot be made.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The library or a function is missing, or the model cannot be made.
+    /// </exception>
     public static NativePotential Load(string path, string data = "", string options = "")
     {
         nint library = SharedLibrary.Load(Path.GetFullPath(path));
@@ -50,22 +52,29 @@ public sealed unsafe class NativePotential : IPotential, IDisposable
         int version = ((delegate* unmanaged<int>)Export("interface_version"))();
         Require.That(
             version == InterfaceVersion,
-            $"{path} has version {version} of the interface, and this CvInterop has {InterfaceVersion}. Build it with this cvinterop.h.");
-        (nint evaluate, nint destroy, nint dimension, nint isThreadSafe) =
-            (Export("evaluate"), Export("destroy"), Export("dimension"), Export("is_thread_safe"));
+            $"{path} has version {version} of the interface, and this CvInterop has {InterfaceVersion}. Build it "
+                + $"with this cvinterop.h.");
+        (nint evaluate, nint destroy, nint dimension, nint isThreadSafe) = (
+            Export("evaluate"), Export("destroy"), Export("dimension"), Export("is_thread_safe"));
         NativeLibrary.TryGetExport(library, "cvinterop_describe_status", out nint describe);
 
         nint context = 0;
-        fixed (byte* dataText = Encoding.UTF8.GetBytes($"{data}\0"), optionsText = Encoding.UTF8.GetBytes($"{options}\0"))
+        fixed (
+            byte* dataText = Encoding.UTF8.GetBytes($"{data}\0"),
+                optionsText = Encoding.UTF8.GetBytes($"{options}\0"))
         {
-            if (((delegate* unmanaged<byte*, byte*, nint*, int>)Export("create"))(dataText, optionsText, &context) is not 0 and int status)
+            if (
+                ((delegate* unmanaged<byte*, byte*, nint*, int>)Export("create"))(dataText, optionsText, &context)
+                is not 0
+                    and int status)
             {
                 throw new InvalidInputException($"{path} could not create its model: {Explain(describe, status)}.");
             }
         }
 
         int Ask(nint function, nint about) => ((delegate* unmanaged<nint, int>)function)(about);
-        return new NativePotential(evaluate, describe, new Model(context, destroy), Ask(dimension, context), Ask(isThreadSafe, context) != 0);
+        return new NativePotential(
+            evaluate, describe, new Model(context, destroy), Ask(dimension, context), Ask(isThreadSafe, context) != 0);
     }
 
     /// <inheritdoc/>

@@ -27,7 +27,8 @@ public sealed class Potential(PotentialFunction function, int dimension, bool is
         }
     }
 
-    internal static void CheckBatch(int dimension, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+    internal static void CheckBatch(
+        int dimension, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
     {
         if (points.Length != (long)values.Length * dimension || gradients.Length != points.Length)
         {

@@ -15,7 +15,11 @@ internal sealed record Probe(double[] Point, double Value, double[] Gradient)
         int dimension = potential.Dimension;
         double[] values = new double[points.Count], gradients = new double[points.Count * dimension];
         potential.Evaluate([.. points.SelectMany(point => point)], values, gradients);
-        return [.. points.Select((point, i) => new Probe(point, values[i], gradients[(i * dimension)..((i + 1) * dimension)]))];
+        return
+        [
+            .. points.Select(
+                (point, i) => new Probe(point, values[i], gradients[(i * dimension)..((i + 1) * dimension)])),
+        ];
     }
 
     /// <summary>The point, moved along one coordinate.</summary>
@@ -30,11 +34,14 @@ internal sealed record Probe(double[] Point, double Value, double[] Gradient)
     /// A point with a finite potential at a random offset of up to <paramref name="reach"/> in each coordinate, or
     /// null if a hundred tries find none.
     /// </summary>
-    public static Probe? FiniteNear(IPotential potential, double[] centre, double[] reach, long seed, RandomUse use, int number)
+    public static Probe? FiniteNear(
+        IPotential potential, double[] centre, double[] reach, long seed, RandomUse use, int number)
     {
         var random = RandomStream.Uniform(seed, use, number, chains: 1, centre.Length);
-        return Enumerable.Range(0, 100)
-            .Select(_ => At(potential, [.. random.Next().Column(0).Select((u, j) => centre[j] + reach[j] * (2 * u - 1))]))
+        return Enumerable
+            .Range(0, 100)
+            .Select(_ =>
+                At(potential, [.. random.Next().Column(0).Select((u, j) => centre[j] + reach[j] * (2 * u - 1))]))
             .FirstOrDefault(probe => probe.IsFinite);
     }
 
@@ -56,11 +63,15 @@ internal sealed record Probe(double[] Point, double Value, double[] Gradient)
         {
             foreach (int[] batch in Enumerable.Range(0, Point.Length).Chunk(BatchSize))
             {
-                Probe[] moved = At(potential, [.. batch.Select(j => Moved(j, share * scales[j] + 1e-12 * Math.Abs(Point[j])))]);
+                Probe[] moved = At(
+                    potential, [.. batch.Select(j => Moved(j, share * scales[j] + 1e-12 * Math.Abs(Point[j])))]);
                 foreach ((int j, Probe probe) in batch.Zip(moved))
                 {
                     double curvature = (probe.Gradient[j] - Gradient[j]) / (probe.Point[j] - Point[j]);
-                    scales[j] = probe.IsFinite && double.IsNormal(curvature) && curvature > 0 ? 1 / Math.Sqrt(curvature) : scales[j];
+                    scales[j] =
+                        probe.IsFinite && double.IsNormal(curvature) && curvature > 0
+                            ? 1 / Math.Sqrt(curvature)
+                            : scales[j];
                 }
             }
         }

@@ -29,7 +29,8 @@ public abstract class SumPotential(int dimension, int rows) : IPotential
     /// <param name="rows">The rows, counted from 0.</param>
     /// <param name="values">Receives each row's term.</param>
     /// <param name="gradients">Receives each row's gradient, one after another.</param>
-    public abstract void Terms(ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients);
+    public abstract void Terms(
+        ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients);
 
     /// <inheritdoc/>
     public virtual void Evaluate(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)

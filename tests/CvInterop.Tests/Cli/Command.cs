@@ -27,7 +27,8 @@ internal sealed record Command(int Status, string Output, string Error)
 
     public static Command RunInOwnProcess((string Name, string Value) variable, params string[] arguments)
     {
-        using Process process = Start(new ProcessStartInfo { Environment = { [variable.Name] = variable.Value } }, arguments);
+        using Process process = Start(
+            new ProcessStartInfo { Environment = { [variable.Name] = variable.Value } }, arguments);
         using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(120));
         limit.Token.Register(process.Kill);
         (string output, string error) = (process.StandardOutput.ReadToEnd(), process.StandardError.ReadToEnd());
@@ -35,8 +36,12 @@ internal sealed record Command(int Status, string Output, string Error)
         return new Command(process.ExitCode, output, error);
     }
 
-    public JsonElement Estimate(string integrand, string method) => Json.GetProperty("estimates").EnumerateArray()
-        .Single(row => row.GetProperty("integrand").GetString() == integrand && row.GetProperty("method").GetString() == method);
+    public JsonElement Estimate(string integrand, string method) =>
+        Json.GetProperty("estimates")
+            .EnumerateArray()
+            .Single(row =>
+                row.GetProperty("integrand").GetString() == integrand
+                && row.GetProperty("method").GetString() == method);
 
     public void ExpectOneLine(int status, string words)
     {

@@ -18,7 +18,10 @@ public class RunCommandTests
             double Field(string name) => estimate.GetProperty(name).GetDouble();
             Expect.Within(truth.Second, Field("estimate"), Field("mcse"));
             Expect.Close(40_000 * Field("mcse") * Field("mcse"), Field("asymptotic_variance"), 1e-12);
-            Expect.Close(plain.GetProperty("asymptotic_variance").GetDouble() / Field("asymptotic_variance"), Field("vrf"), 1e-12);
+            Expect.Close(
+                plain.GetProperty("asymptotic_variance").GetDouble() / Field("asymptotic_variance"),
+                Field("vrf"),
+                1e-12);
             Expect.Close(Field("estimate"), estimate.GetProperty("interval").Numbers().Average(), 1e-12);
             Assert.InRange(Field("vrf"), 1000, 1e9);
         });
@@ -35,7 +38,8 @@ public class RunCommandTests
     [Fact]
     public void Warnings_go_to_standard_error_and_undefined_values_are_null()
     {
-        var run = Command.Run("run", Banknote, "--json", "--set", "sampler.kind=ula", "--set", "estimate.integrands=log(length)");
+        var run = Command.Run(
+            "run", Banknote, "--json", "--set", "sampler.kind=ula", "--set", "estimate.integrands=log(length)");
         Assert.Contains("warning [biased-sampler]", run.Error, StringComparison.Ordinal);
         Assert.Equal(JsonValueKind.Null, run.Estimate("log(length)", "plain").GetProperty("estimate").ValueKind);
     }
@@ -58,7 +62,15 @@ public class RunCommandTests
     [InlineData(2, "section.key=value", "--set", "draws")]
     [InlineData(2, "threads must be at least 1", "--threads", "0")]
     [InlineData(2, "--jsn", "--jsn")]
-    [InlineData(1, "diverged", "--set", "target.kind=probit", "--set", "sampler.kind=ula", "--set", "sampler.step=0.05")]
+    [InlineData(
+        1,
+        "diverged",
+        "--set",
+        "target.kind=probit",
+        "--set",
+        "sampler.kind=ula",
+        "--set",
+        "sampler.step=0.05")]
     public void A_failure_is_one_line_and_a_status(int status, string words, params string[] arguments) =>
         Command.Run(["run", Banknote, .. arguments]).ExpectOneLine(status, words);
 
@@ -70,7 +82,8 @@ public class RunCommandTests
     }
 
     [Fact]
-    public void Info_names_the_vector_width() => Assert.Contains($"{Platform.VectorBits} bits", Command.Run("info").Output, StringComparison.Ordinal);
+    public void Info_names_the_vector_width() =>
+        Assert.Contains($"{Platform.VectorBits} bits", Command.Run("info").Output, StringComparison.Ordinal);
 
     [Fact]
     public async Task A_signal_ends_a_long_run_with_status_130()
@@ -79,9 +92,9 @@ public class RunCommandTests
         using Process run = Command.Start(null, "run", Banknote, "--verbose", "--set", "sampler.burn_in=2e9");
         using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(60));
         limit.Token.Register(run.Kill);
-        while (await run.StandardError.ReadLineAsync() is { } line && !line.Contains("sampling", StringComparison.Ordinal))
-        {
-        }
+        while (
+            await run.StandardError.ReadLineAsync() is { } line
+            && !line.Contains("sampling", StringComparison.Ordinal)) { }
 
         await Process.Start("sh", ["-c", $"kill -TERM {run.Id}"]).WaitForExitAsync();
         Assert.Contains("Interrupted.", await run.StandardError.ReadToEndAsync(), StringComparison.Ordinal);

@@ -18,9 +18,13 @@ public class DiagnosticTests
     {
         Table table = TableReader.Read(Files.Reference("golden/diagnostics.csv"));
         double[][] chains = [.. table.Numbers([table.Find(name)], true).Chunk(500)];
-        JsonElement expected = Files.ReferenceJson("golden/diagnostics.expected.json").GetProperty("columns").GetProperty(name);
+        JsonElement expected = Files
+            .ReferenceJson("golden/diagnostics.expected.json")
+            .GetProperty("columns")
+            .GetProperty(name);
         JsonElement sequences = expected.GetProperty("initseqChain1");
-        void Check(JsonElement from, string key, double actual) => Expect.Close(from.GetProperty(key).GetDouble(), actual, 1e-6);
+        void Check(JsonElement from, string key, double actual) =>
+            Expect.Close(from.GetProperty(key).GetDouble(), actual, 1e-6);
         Check(expected, "rhat", Convergence.Rhat(chains));
         Check(expected, "rhat_basic", Convergence.BasicRhat(chains));
         Check(expected, "ess_bulk", Convergence.BulkEss(chains));
@@ -42,12 +46,16 @@ public class DiagnosticTests
         Expect.Close(expected, AsymptoticVariance.Of([1, 2, 3, 4, 5], estimator, bandwidth), 1e-14);
 
     [Fact]
-    public void Every_estimator_finds_the_variance_of_an_autoregression() => Assert.All(Enum.GetValues<VarianceEstimator>().Except([VarianceEstimator.BetweenChains]), estimator =>
-    {
-        // A window of b lags has a relative variance of at most 4b / n, and none here is wider than sqrt(n).
-        const int Count = 1_000_000;
-        Expect.Within(3, AsymptoticVariance.Of(Models.Autoregression(1, Count, 0.5), estimator), 3 * Math.Sqrt(4 / Math.Sqrt(Count)));
-    });
+    public void Every_estimator_finds_the_variance_of_an_autoregression() =>
+        Assert.All(Enum.GetValues<VarianceEstimator>().Except([VarianceEstimator.BetweenChains]), estimator =>
+        {
+            // A window of b lags has a relative variance of at most 4b / n, and none here is wider than sqrt(n).
+            const int Count = 1_000_000;
+            Expect.Within(
+                3,
+                AsymptoticVariance.Of(Models.Autoregression(1, Count, 0.5), estimator),
+                3 * Math.Sqrt(4 / Math.Sqrt(Count)));
+        });
 
     [Fact]
     public void Long_lags_by_fourier_transform_match_dot_products()
@@ -55,11 +63,14 @@ public class DiagnosticTests
         double[][] chains = [Models.Normals(1, 3000), Models.Normals(2, 1500)];
         var lags = new Autocovariance(chains);
         Assert.All([1025, 1499, 2999], lag =>
-            Expect.Close(chains.Sum(chain => chain.Zip(chain.Skip(lag), (a, b) => a * b).Sum()) / 4500, lags[lag], 0, 1e-14));
+            Expect.Close(
+                chains.Sum(chain => chain.Zip(chain.Skip(lag), (a, b) => a * b).Sum()) / 4500, lags[lag], 0, 1e-14));
     }
 
     [Fact]
     public void Constant_or_undefined_series_give_nan() =>
         Assert.All<double[]>([new double[50], [1, 2, 3, 4, 5, double.NaN], [1, 2]], series =>
-            Assert.All([Convergence.Rhat([series]), Convergence.BulkEss([series]), Convergence.TailEss([series])], x => Assert.True(double.IsNaN(x))));
+            Assert.All(
+                [Convergence.Rhat([series]), Convergence.BulkEss([series]), Convergence.TailEss([series])],
+                x => Assert.True(double.IsNaN(x))));
 }

@@ -10,7 +10,8 @@ public class CoverageTests
     private static readonly KnownTarget[] Targets = KnownTarget.All(Files.Example(""));
 
     [Fact]
-    public void The_grid_finds_the_means_of_gauss_hermite_quadrature() => Expect.Close(Models.BanknoteMeans, Targets[0].Means, 1e-9);
+    public void The_grid_finds_the_means_of_gauss_hermite_quadrature() =>
+        Expect.Close(Models.BanknoteMeans, Targets[0].Means, 1e-9);
 
     [Theory]
     [InlineData("banknote, h = 0.05", 4, 1000, 2000)]

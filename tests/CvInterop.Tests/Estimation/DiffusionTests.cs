@@ -34,11 +34,19 @@ public class DiffusionTests
     public void The_solver_handles_a_target_that_does_not_separate()
     {
         // For N(0, S) and f = x1 the solution is (S x)_1, and the variance 2 (S S)_11.
-        var quadrature = Quadrature.Solve(new Gaussian([0, 0], [2, 0.9, 0.9, 1]), new ReduceOptions { Methods = ["cv1"] });
+        var quadrature = Quadrature.Solve(
+            new Gaussian([0, 0], [2, 0.9, 0.9, 1]), new ReduceOptions { Methods = ["cv1"] });
         Expect.Close(2 * (4 + 0.81), quadrature.Estimates[0].DiffusionVariance, 0.01);
         Expect.Close(0, quadrature.Estimates[1].DiffusionVariance, 0, 1e-10);
-        int near = quadrature.Points.Chunk(2).Index().MinBy(point => Math.Abs(point.Item[0] - 1) + Math.Abs(point.Item[1] - 1)).Index;
-        Expect.Close(2 * quadrature.Points[2 * near] + 0.9 * quadrature.Points[2 * near + 1], quadrature.Estimates[0].Solution[near], 0.01);
+        int near = quadrature
+            .Points.Chunk(2)
+            .Index()
+            .MinBy(point => Math.Abs(point.Item[0] - 1) + Math.Abs(point.Item[1] - 1))
+            .Index;
+        Expect.Close(
+            2 * quadrature.Points[2 * near] + 0.9 * quadrature.Points[2 * near + 1],
+            quadrature.Estimates[0].Solution[near],
+            0.01);
     }
 
     [Theory]
@@ -48,7 +56,8 @@ public class DiffusionTests
     public void Table_1_is_reproduced(string sampler, double plain, double zv, double cv)
     {
         Result result = Models.RunExample("mixture-1d.toml", $"sampler.kind={sampler}");
-        Expect.Close([plain, zv, cv], [.. result.Estimates.Select(row => row.AsymptoticVariance * result.Sampling!.Step)], 0.2);
+        Expect.Close(
+            [plain, zv, cv], [.. result.Estimates.Select(row => row.AsymptoticVariance * result.Sampling!.Step)], 0.2);
     }
 
     [Theory]
@@ -80,9 +89,21 @@ public class DiffusionTests
             },
             1);
         Chains chains = Sampler.Sample(new Gaussian([0]), new SamplerOptions { Draws = 2000 });
-        Basis[] bumps = [Basis.BumpGrid([-3], [3], 4, 1.5), Basis.Bumps([[-2], [2]], 2), Basis.BumpsFromDraws(6)];
-        Estimate With(Basis basis) => Reducer.Reduce(chains, new ReduceOptions { Methods = [method], Basis = basis }).Find("x1");
-        Assert.All([own, .. bumps.Select(basis => Basis.Sum(basis, own))], basis => Expect.Close(0, With(basis).Value, 0, 1e-8));
+        Basis[] bumps =
+        [
+            Basis.BumpGrid([-3], [3], 4, 1.5),
+            Basis.Bumps(
+                [
+                    [-2],
+                    [2],
+                ],
+                2),
+            Basis.BumpsFromDraws(6),
+        ];
+        Estimate With(Basis basis) =>
+            Reducer.Reduce(chains, new ReduceOptions { Methods = [method], Basis = basis }).Find("x1");
+        Assert.All([own, .. bumps.Select(basis => Basis.Sum(basis, own))], basis =>
+            Expect.Close(0, With(basis).Value, 0, 1e-8));
         Assert.All(bumps.Select(With), estimate =>
         {
             Expect.Covers(0, estimate);
@@ -95,10 +116,13 @@ public class DiffusionTests
     {
         using var scratch = new Scratch();
         Chains chains = Sampler.Sample(new Ring(), new SamplerOptions { Draws = 1000 });
-        var basis = Basis.Sum(Basis.BumpGrid([-3, -3], [3, 3], 3, 2).AsField(), Basis.Polynomial(0).AsField(), Basis.BumpsFromDraws(3));
+        var basis = Basis.Sum(
+            Basis.BumpGrid([-3, -3], [3, 3], 3, 2).AsField(), Basis.Polynomial(0).AsField(), Basis.BumpsFromDraws(3));
         FittedControlVariates fitted = Reducer.Train(chains, new ReduceOptions { Methods = ["esv"], Basis = basis });
         FitFile.Save(fitted, scratch.PathOf("fit.json"));
-        Assert.Equal(fitted.Apply(chains).Find("x1").Value, FitFile.Load(scratch.PathOf("fit.json")).Apply(chains).Find("x1").Value);
+        Assert.Equal(
+            fitted.Apply(chains).Find("x1").Value,
+            FitFile.Load(scratch.PathOf("fit.json")).Apply(chains).Find("x1").Value);
     }
 
     [Fact]
@@ -112,7 +136,8 @@ public class DiffusionTests
     private static double[] Variances(string example, params string[] overrides)
     {
         Experiment experiment = Models.Load(example, overrides);
-        var quadrature = Quadrature.Solve((IPotential)experiment.Target, experiment.Estimate, experiment.Samplers[0].Names);
+        var quadrature = Quadrature.Solve(
+            (IPotential)experiment.Target, experiment.Estimate, experiment.Samplers[0].Names);
         return [.. quadrature.Estimates.Select(estimate => estimate.DiffusionVariance)];
     }
 }

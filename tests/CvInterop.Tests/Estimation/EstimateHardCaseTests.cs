@@ -11,7 +11,8 @@ public class EstimateHardCaseTests
     [Theory]
     [InlineData(-1, "sign is probably flipped")]
     [InlineData(2, "off by a factor")]
-    public void Wrongly_scaled_scores_are_noticed(double factor, string cause) => ExpectMismatch(Banknote.Transformed(x => x, s => factor * s), cause);
+    public void Wrongly_scaled_scores_are_noticed(double factor, string cause) =>
+        ExpectMismatch(Banknote.Transformed(x => x, s => factor * s), cause);
 
     [Theory]
     [InlineData(0)]
@@ -31,17 +32,27 @@ public class EstimateHardCaseTests
     [Fact]
     public void The_bias_of_an_unadjusted_sampler_is_no_mismatch_once_it_is_known()
     {
-        Chains own = Sampler.Sample(Models.Banknote(), new SamplerOptions { Kind = SamplerKind.Ula, Step = 0.02, Draws = 50_000 });
+        Chains own = Sampler.Sample(
+            Models.Banknote(),
+            new SamplerOptions
+            {
+                Kind = SamplerKind.Ula,
+                Step = 0.02,
+                Draws = 50_000,
+            });
         Chains foreign = own.Transformed(x => x, s => s);
         Assert.Equal("biased-sampler", Assert.Single(Reducer.Reduce(own).Warnings).Code);
-        Assert.Equal("biased-sampler", Assert.Single(Reducer.Reduce(foreign, new ReduceOptions { Unadjusted = true }).Warnings).Code);
+        Assert.Equal(
+            "biased-sampler",
+            Assert.Single(Reducer.Reduce(foreign, new ReduceOptions { Unadjusted = true }).Warnings).Code);
         ExpectMismatch(foreign, "unadjusted");
     }
 
     [Fact]
     public void Auto_is_exact_for_a_polynomial_under_a_gaussian()
     {
-        Result result = Reducer.Reduce(Sampler.Sample(new Gaussian([1, 0], [2, 0.5, 0.5, 1])), new ReduceOptions { Moments = [1, 2] });
+        Result result = Reducer.Reduce(
+            Sampler.Sample(new Gaussian([1, 0], [2, 0.5, 0.5, 1])), new ReduceOptions { Moments = [1, 2] });
         Assert.Empty(result.Warnings);
         Assert.Equal(["1", "2"], ((string[])["x1", "x1^2"]).Select(name => result.Find(name).Chosen![2..]));
         Expect.Close([1, 3], [result.Find("x1").Value, result.Find("x1^2").Value], 1e-12);
@@ -58,20 +69,32 @@ public class EstimateHardCaseTests
 
     [Fact]
     public void One_stuck_chain_among_four_is_named() =>
-        Assert.Contains("Chain 3 ", ExpectStuck(Models.StandardNormal(1, Models.Normals(1, 500), Models.Normals(2, 500), new double[500], Models.Normals(3, 500))));
+        Assert.Contains(
+            "Chain 3 ",
+            ExpectStuck(
+                Models.StandardNormal(
+                    1, Models.Normals(1, 500), Models.Normals(2, 500), new double[500], Models.Normals(3, 500))));
 
     [Theory]
     [InlineData(0)]
     [InlineData(3)]
     public void A_rare_indicator_gets_no_tight_error_bar(int visits)
     {
-        double[][] chains = [.. Enumerable.Range(0, 4).Select(seed => Array.ConvertAll(Models.Autoregression(seed, 1000, 0.9), x => Math.Min(x, 3)))];
+        double[][] chains =
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(seed => Array.ConvertAll(Models.Autoregression(seed, 1000, 0.9), x => Math.Min(x, 3))),
+        ];
         chains[0].AsSpan(100, visits).Fill(3.3);
-        Result result = Reducer.Reduce(Models.StandardNormal(1, chains), new ReduceOptions { Integrands = [Integrand.Parse("x1 > 3.1")], Methods = ["zv2", "auto"] });
+        Result result = Reducer.Reduce(
+            Models.StandardNormal(1, chains),
+            new ReduceOptions { Integrands = [Integrand.Parse("x1 > 3.1")], Methods = ["zv2", "auto"] });
         Expect.Warns("rare-event", result);
 
         // The true chance is 1 - Phi(3.1).
-        Assert.All(result.Estimates.Where(e => e.IsProbability), e => Assert.True(e.Interval() is (0, > 0.00097), $"{e.Interval()}"));
+        Assert.All(result.Estimates.Where(e => e.IsProbability), e =>
+            Assert.True(e.Interval() is (0, > 0.00097), $"{e.Interval()}"));
         Assert.Equal("plain", result.Find("x1 > 3.1").Chosen);
     }
 
@@ -95,20 +118,38 @@ public class EstimateHardCaseTests
     public void Auto_does_not_depend_on_each_coordinates_unit()
     {
         double[] units = [0.01, 1, 100, 10_000];
-        double[] Scaled(ReadOnlyMemory<double> table, int power) => [.. table.ToArray().Select((x, i) => x * Math.Pow(units[i % 4], power))];
-        var scaled = new Chains(Banknote.Items.Select(chain => new Chain(Scaled(chain.Draws, 1), Scaled(chain.Scores, -1))), 4);
-        Expect.Close([.. Reducer.Reduce(Banknote).Estimates.Select(e => e.Vrf)], [.. Reducer.Reduce(scaled).Estimates.Select(e => e.Vrf)], 1e-6);
+        double[] Scaled(ReadOnlyMemory<double> table, int power) =>
+            [.. table.ToArray().Select((x, i) => x * Math.Pow(units[i % 4], power))];
+        var scaled = new Chains(
+            Banknote.Items.Select(chain => new Chain(Scaled(chain.Draws, 1), Scaled(chain.Scores, -1))), 4);
+        Expect.Close(
+            [.. Reducer.Reduce(Banknote).Estimates.Select(e => e.Vrf)],
+            [.. Reducer.Reduce(scaled).Estimates.Select(e => e.Vrf)],
+            1e-6);
     }
 
     [Theory]
     [InlineData(new[] { 3000 })]
     [InlineData(new[] { 2000, 700, 41, 1 })]
     public void Chains_of_any_lengths_work(int[] lengths) =>
-        ExpectBanknoteMeans(new Chains(Sampler.Sample(Models.Banknote()).Items.Zip(lengths, (c, n) => new Chain(c.Draws[..(4 * n)], c.Scores[..(4 * n)])), 4));
+        ExpectBanknoteMeans(
+            new Chains(
+                Sampler
+                    .Sample(Models.Banknote())
+                    .Items.Zip(lengths, (c, n) => new Chain(c.Draws[..(4 * n)], c.Scores[..(4 * n)])),
+                4));
 
     [Fact]
     public void A_thousand_short_chains_work() =>
-        ExpectBanknoteMeans(Sampler.Sample(Models.Banknote(), new SamplerOptions { Chains = 1000, Draws = 10, BurnIn = 300 }));
+        ExpectBanknoteMeans(
+            Sampler.Sample(
+                Models.Banknote(),
+                new SamplerOptions
+                {
+                    Chains = 1000,
+                    Draws = 10,
+                    BurnIn = 300,
+                }));
 
     [Theory]
     [InlineData("auto")]
@@ -123,7 +164,15 @@ public class EstimateHardCaseTests
         for (int seed = 0; seed < 20; seed++)
         {
             double[] draws = Models.Normals(seed, 20 * 60);
-            Chains chains = new([new Chain(draws, Array.ConvertAll(draws, x => -x)) { Values = Array.ConvertAll(draws, x => Math.Sin(3 * x)) }], Names("x"), Names("f"));
+            Chains chains = new(
+                [
+                    new Chain(draws, Array.ConvertAll(draws, x => -x))
+                    {
+                        Values = Array.ConvertAll(draws, x => Math.Sin(3 * x)),
+                    },
+                ],
+                Names("x"),
+                Names("f"));
             Result result = Reducer.Reduce(chains, new ReduceOptions { Methods = [method] });
             Assert.Equal(method is "zv3" or "cv2", result.Warnings.Any(warning => warning.Code == "basis-reduced"));
             Array.ForEach([.. result.Estimates], e => errors[e.Method == "plain" ? 0 : 1] += e.Value * e.Value);
@@ -138,10 +187,15 @@ public class EstimateHardCaseTests
     [InlineData(false)]
     public void A_repeated_or_constant_coordinate_does_no_harm(bool isRepeat)
     {
-        double[] Widen(ReadOnlyMemory<double> table) => [.. table.ToArray().Chunk(4).SelectMany(row => row.Append(isRepeat ? row[0] : 7))];
+        double[] Widen(ReadOnlyMemory<double> table) =>
+            [.. table.ToArray().Chunk(4).SelectMany(row => row.Append(isRepeat ? row[0] : 7))];
         var options = new ReduceOptions { Methods = ["zv2", "cv2", "auto"] };
-        Result result = Reducer.Reduce(new Chains(Banknote.Items.Select(chain => new Chain(Widen(chain.Draws), Widen(chain.Scores))), 5), options);
-        Expect.Close([.. Reducer.Reduce(Banknote, options).Estimates.Select(e => e.Value)], [.. result.Estimates.Take(16).Select(e => e.Value)], 1e-10);
+        Result result = Reducer.Reduce(
+            new Chains(Banknote.Items.Select(chain => new Chain(Widen(chain.Draws), Widen(chain.Scores))), 5), options);
+        Expect.Close(
+            [.. Reducer.Reduce(Banknote, options).Estimates.Select(e => e.Value)],
+            [.. result.Estimates.Take(16).Select(e => e.Value)],
+            1e-10);
         Expect.Close(isRepeat ? result.Find("x1").Value : 7, result.Find("x5").Value, 1e-12);
         Assert.Empty(result.Warnings);
     }
@@ -149,7 +203,21 @@ public class EstimateHardCaseTests
     [Fact]
     public void Chains_in_different_modes_have_not_converged()
     {
-        Result result = Reducer.SampleAndReduce(new GaussianMixture([[-10], [10]]), new SamplerOptions { Start = [[-10], [10], [10], [10]] });
+        Result result = Reducer.SampleAndReduce(
+            new GaussianMixture([
+                [-10],
+                [10],
+            ]),
+            new SamplerOptions
+            {
+                Start =
+                [
+                    [-10],
+                    [10],
+                    [10],
+                    [10],
+                ],
+            });
         Expect.Warns("not-converged", result);
         Assert.True(result.Find("x1").Interval() is ( < 0, > 0));
     }
@@ -159,9 +227,12 @@ public class EstimateHardCaseTests
     [InlineData(false)]
     public void Cauchy_tails_get_a_warning_and_no_tight_error_bar(bool independent)
     {
-        var cauchy = new Potential((x, gradient) => (gradient[0] = 2 * x[0] / (1 + x[0] * x[0])) * 0 + Math.Log(1 + x[0] * x[0]), 1);
+        var cauchy = new Potential(
+            (x, gradient) => (gradient[0] = 2 * x[0] / (1 + x[0] * x[0])) * 0 + Math.Log(1 + x[0] * x[0]), 1);
         double[] draws = [.. Models.Normals(1, 8000).Chunk(2).Select(z => z[0] / z[1])];
-        Chains chains = independent ? new([new Chain(draws, draws.Select(x => -cauchy.At(x).Gradient[0]).ToArray())], 1) : Sampler.Sample(cauchy);
+        Chains chains = independent
+            ? new([new Chain(draws, draws.Select(x => -cauchy.At(x).Gradient[0]).ToArray())], 1)
+            : Sampler.Sample(cauchy);
         Result result = Reducer.Reduce(chains, new ReduceOptions { Methods = ["zv4", "auto"] });
         Expect.Warns("heavy-tails", result);
         Assert.All(result.Estimates, estimate => Assert.InRange(estimate.Vrf, 0, 1));
@@ -169,24 +240,35 @@ public class EstimateHardCaseTests
 
     [Fact]
     public void A_same_fit_on_few_draws_says_that_its_error_is_too_small() =>
-        Expect.Warns("narrow-error-bar", Reducer.Reduce(Banknote, new ReduceOptions { Methods = ["zv5"], Fit = Fit.Same }));
+        Expect.Warns(
+            "narrow-error-bar", Reducer.Reduce(Banknote, new ReduceOptions { Methods = ["zv5"], Fit = Fit.Same }));
 
     [Fact]
-    public void A_basis_past_the_limit_is_refused_with_what_would_fit() => Expect.Refuses(
-        () => Reducer.Reduce(Models.StandardNormal(30, Models.Normals(1, 30 * 12_000)), new ReduceOptions { Methods = ["zv3"] }), "5,455", "order that fits is 2");
+    public void A_basis_past_the_limit_is_refused_with_what_would_fit() =>
+        Expect.Refuses(
+            () =>
+                Reducer.Reduce(
+                    Models.StandardNormal(30, Models.Normals(1, 30 * 12_000)), new ReduceOptions { Methods = ["zv3"] }),
+            "5,455",
+            "order that fits is 2");
 
     private static void ExpectBanknoteMeans(Chains chains)
     {
         Result result = Reducer.Reduce(chains);
-        Assert.All(Models.BanknoteMeans.Index(), truth => Expect.Covers(truth.Item, result.Find($"x{truth.Index + 1}")));
+        Assert.All(Models.BanknoteMeans.Index(), truth =>
+            Expect.Covers(truth.Item, result.Find($"x{truth.Index + 1}")));
         Assert.True(result.Find("x1").Vrf > 100);
     }
 
     private static void ExpectMismatch(Chains chains, string cause)
     {
         Result result = Reducer.Reduce(chains);
-        Assert.Contains(cause, result.Warnings.Single(warning => warning.Code == "score-mismatch").Message, StringComparison.Ordinal);
-        Assert.Equal(("plain", result.Find("x1", "plain").Value), (result.Find("x1").Chosen, result.Find("x1").Value));
+        Assert.Contains(
+            cause,
+            result.Warnings.Single(warning => warning.Code == "score-mismatch").Message,
+            StringComparison.Ordinal);
+        Assert.Equal(
+            ("plain", result.Find("x1", "plain").Value), (result.Find("x1").Chosen, result.Find("x1").Value));
     }
 
     private static string ExpectStuck(Chains chains)

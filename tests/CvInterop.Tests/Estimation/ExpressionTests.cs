@@ -25,7 +25,8 @@ public class ExpressionTests
     [InlineData("exp(log(a)) + sqrt(abs(-16)) + max(a, note) + cos(pi)", 8)]
     [InlineData("logit(logistic(a)) + softplus(0) + normal_lcdf(0) + normal_cdf(0)", 2.5)]
     [InlineData("log(-a) > 0", double.NaN)]
-    public void Expressions_mean_what_they_do_on_paper(string text, double expected) => Expect.Close(expected, Evaluate(text), 1e-14);
+    public void Expressions_mean_what_they_do_on_paper(string text, double expected) =>
+        Expect.Close(expected, Evaluate(text), 1e-14);
 
     [Theory]
     [InlineData("", "at its end")]
@@ -51,7 +52,34 @@ public class ExpressionTests
     [Fact]
     public void Damaged_text_is_read_or_refused_and_never_crashes()
     {
-        string[] pieces = ["a", "exp", "max", "(", ")", "[", "]", ",", "`", "+", "-", "*", "^", "<", "=", "!", "&&", " not ", "1", ".", "e", "1e999", " ", "\0", "é"];
+        string[] pieces =
+        [
+            "a",
+            "exp",
+            "max",
+            "(",
+            ")",
+            "[",
+            "]",
+            ",",
+            "`",
+            "+",
+            "-",
+            "*",
+            "^",
+            "<",
+            "=",
+            "!",
+            "&&",
+            " not ",
+            "1",
+            ".",
+            "e",
+            "1e999",
+            " ",
+            "\0",
+            "é",
+        ];
         Expect.ForAll(
             Gen.OneOf(pieces).Array[0, 14].Select(parts => string.Concat(parts)),
             text => Assert.True(Record.Exception(() => Evaluate(text)) is null or InvalidInputException, text),

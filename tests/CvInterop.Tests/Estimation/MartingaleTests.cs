@@ -27,8 +27,17 @@ public class MartingaleTests
     [InlineData(SamplerKind.Euler, 0, 2)]
     public void The_correction_has_mean_zero_under_wrong_coefficients(SamplerKind kind, double decay, int noiseOrder)
     {
-        var sampler = new SamplerOptions { Kind = kind, Step = 0.3, StepDecay = decay, Draws = 400, BurnIn = 10, RecordNoise = true };
-        ITarget Target(double centre) => kind is SamplerKind.Euler ? new Rotating(centre) : new Gaussian([centre, 1], [1 + centre]);
+        var sampler = new SamplerOptions
+        {
+            Kind = kind,
+            Step = 0.3,
+            StepDecay = decay,
+            Draws = 400,
+            BurnIn = 10,
+            RecordNoise = true,
+        };
+        ITarget Target(double centre) =>
+            kind is SamplerKind.Euler ? new Rotating(centre) : new Gaussian([centre, 1], [1 + centre]);
         ReduceOptions options = Trained with
         {
             Methods = ["martingale2"],
@@ -38,7 +47,10 @@ public class MartingaleTests
             Training = Sampler.Sample(Target(3), sampler with { Seed = 2 }),
         };
         Result result = Reducer.SampleAndReduce(Target(0), sampler with { Chains = 1000 }, options);
-        double[] corrections = [.. result.Estimates[1].ByChain.Zip(result.Estimates[0].ByChain, (after, before) => after - before)];
+        double[] corrections =
+        [
+            .. result.Estimates[1].ByChain.Zip(result.Estimates[0].ByChain, (after, before) => after - before),
+        ];
         double spread = Math.Sqrt(corrections.Average(x => x * x));
         Assert.InRange(spread, 0.01, double.MaxValue);
         Expect.Within(0, corrections.Average(), spread / Math.Sqrt(corrections.Length));
@@ -48,9 +60,21 @@ public class MartingaleTests
     public void On_an_autoregression_the_remaining_variance_is_the_analytic_one()
     {
         // ULA on N(0, 1) has rho = 1 - h. Lags from T on remain: an asymptotic variance of 2 rho^(2T) / h.
-        const int Chains = 800, Truncation = 5;
-        var sampler = new SamplerOptions { Kind = SamplerKind.Ula, Step = 0.1, Chains = Chains, Draws = 5000 };
-        ReduceOptions options = Trained with { Truncation = Truncation, TrainDraws = 200_000, Variance = VarianceEstimator.BetweenChains };
+        const int Chains = 800,
+            Truncation = 5;
+        var sampler = new SamplerOptions
+        {
+            Kind = SamplerKind.Ula,
+            Step = 0.1,
+            Chains = Chains,
+            Draws = 5000,
+        };
+        ReduceOptions options = Trained with
+        {
+            Truncation = Truncation,
+            TrainDraws = 200_000,
+            Variance = VarianceEstimator.BetweenChains,
+        };
         double expected = 2 * Math.Pow(0.9, 2 * Truncation) / 0.1;
         Estimate estimate = Reducer.SampleAndReduce(new Gaussian([0]), sampler, options).Find("x1");
         Expect.Within(expected, estimate.AsymptoticVariance, expected * Math.Sqrt(2.0 / Chains));
@@ -64,9 +88,30 @@ public class MartingaleTests
     public void Other_samplers_gain_too(SamplerKind kind, double step, double decay, MartingaleRegression regression)
     {
         // Four standard errors of the log of a ratio of two variances, each from 200 chains, make a factor of 1.8.
-        var sampler = new SamplerOptions { Kind = kind, Step = step, StepDecay = decay, Chains = 200, Draws = 1000, BurnIn = 100 };
-        ReduceOptions options = Trained with { TrainChains = 100, MartingaleRegression = regression, Variance = VarianceEstimator.BetweenChains };
-        Estimate estimate = Reducer.SampleAndReduce(new GaussianMixture([[-0.5, -0.5], [0.5, 0.5]]), sampler, options).Find("x1");
+        var sampler = new SamplerOptions
+        {
+            Kind = kind,
+            Step = step,
+            StepDecay = decay,
+            Chains = 200,
+            Draws = 1000,
+            BurnIn = 100,
+        };
+        ReduceOptions options = Trained with
+        {
+            TrainChains = 100,
+            MartingaleRegression = regression,
+            Variance = VarianceEstimator.BetweenChains,
+        };
+        Estimate estimate = Reducer
+            .SampleAndReduce(
+                new GaussianMixture([
+                    [-0.5, -0.5],
+                    [0.5, 0.5],
+                ]),
+                sampler,
+                options)
+            .Find("x1");
         Expect.Covers(0, estimate);
         Assert.InRange(estimate.Vrf, 1.8, double.MaxValue);
     }
@@ -88,13 +133,32 @@ public class MartingaleTests
     public void Intervals_cover(SamplerKind kind)
     {
         const int Repeats = 400;
-        ITarget target = kind is SamplerKind.Euler ? new Rotating(0) : new GaussianMixture([[-0.5, -0.5], [0.5, 0.5]]);
-        int covered = ParallelEnumerable.Range(0, Repeats).Count(seed =>
-        {
-            var sampler = new SamplerOptions { Kind = kind, Step = 0.2, Draws = 1000, BurnIn = 100, Seed = seed, Threads = 1 };
-            (double lower, double upper) = Reducer.SampleAndReduce(target, sampler, Trained with { Fit = Fit.Cross }).Find("x1").Interval();
-            return lower <= 0 && upper >= 0;
-        });
+        ITarget target =
+            kind is SamplerKind.Euler
+                ? new Rotating(0)
+                : new GaussianMixture([
+                    [-0.5, -0.5],
+                    [0.5, 0.5],
+                ]);
+        int covered = ParallelEnumerable
+            .Range(0, Repeats)
+            .Count(seed =>
+            {
+                var sampler = new SamplerOptions
+                {
+                    Kind = kind,
+                    Step = 0.2,
+                    Draws = 1000,
+                    BurnIn = 100,
+                    Seed = seed,
+                    Threads = 1,
+                };
+                (double lower, double upper) = Reducer
+                    .SampleAndReduce(target, sampler, Trained with { Fit = Fit.Cross })
+                    .Find("x1")
+                    .Interval();
+                return lower <= 0 && upper >= 0;
+            });
         TestContext.Current.TestOutputHelper!.WriteLine($"{kind}: {covered} of {Repeats}");
         Assert.InRange(covered, 0.92 * Repeats, Repeats);
     }

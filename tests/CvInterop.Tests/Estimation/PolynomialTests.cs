@@ -16,9 +16,22 @@ public class PolynomialTests
     [InlineData(3)]
     public void Zv_matches_the_r_package_zvcv(int order)
     {
-        JsonElement expected = Files.ReferenceJson("golden/chain-a.expected.json").GetProperty("zvcv").GetProperty("results")[order - 1];
-        Result result = Reducer.Reduce(Models.GoldenChain(), new ReduceOptions { Moments = [1, 2], Methods = ["zv1", "zv2", "zv3"], Fit = Fit.Same });
-        Expect.Close(expected.GetProperty("estimate").Numbers(), [.. result.Estimates.Where(e => e.Method == $"zv{order}").Select(e => e.Value)], 1e-9);
+        JsonElement expected = Files
+            .ReferenceJson("golden/chain-a.expected.json")
+            .GetProperty("zvcv")
+            .GetProperty("results")[order - 1];
+        Result result = Reducer.Reduce(
+            Models.GoldenChain(),
+            new ReduceOptions
+            {
+                Moments = [1, 2],
+                Methods = ["zv1", "zv2", "zv3"],
+                Fit = Fit.Same,
+            });
+        Expect.Close(
+            expected.GetProperty("estimate").Numbers(),
+            [.. result.Estimates.Where(e => e.Method == $"zv{order}").Select(e => e.Value)],
+            1e-9);
     }
 
     [Theory]
@@ -33,7 +46,14 @@ public class PolynomialTests
         Result result = Reducer.SampleAndReduce(
             new Gaussian([1, -2], [2, 0.6, 0.6, 0.5]),
             new SamplerOptions { Draws = 1000 },
-            new ReduceOptions { Moments = [1, 2], Integrands = [product], Methods = [method], Fit = fit, Whiten = whiten });
+            new ReduceOptions
+            {
+                Moments = [1, 2],
+                Integrands = [product],
+                Methods = [method],
+                Fit = fit,
+                Whiten = whiten,
+            });
         Estimate[] exact = [.. result.Estimates.Where(estimate => estimate.Method == method)];
         Expect.Close([1, -2, 3, 4.5, 1.72], [.. exact.Select(estimate => estimate.Value)], 1e-10);
         Assert.All(exact, estimate => Assert.InRange(estimate.Mcse, double.Epsilon, 1e-10));
@@ -46,11 +66,21 @@ public class PolynomialTests
     public void The_gradient_form_of_cv_matches_its_formula()
     {
         // With psi = (x, x^2): H = mean [[1, 2x], [2x, 4x^2]] and L psi = (s, 2 + 2xs).
-        double[] x = Models.Autoregression(1, 500, 0.5), f = [.. x.Select(Math.Sin)];
-        double Covariance(Func<double, double> psi) => x.Zip(f, (a, b) => psi(a) * b).Average() - x.Average(psi) * f.Average();
-        (double h12, double h22, double b1, double b2) = (2 * x.Average(), 4 * x.Average(a => a * a), Covariance(a => a), Covariance(a => a * a));
-        double second = (b2 - h12 * b1) / (h22 - h12 * h12), first = b1 - h12 * second;
-        var options = new ReduceOptions { Integrands = [Integrand.Parse("sin(x1)")], Methods = ["cv2"], Fit = Fit.Same, CvMatrix = CvMatrix.Gradient };
+        double[] x = Models.Autoregression(1, 500, 0.5),
+            f = [.. x.Select(Math.Sin)];
+        double Covariance(Func<double, double> psi) =>
+            x.Zip(f, (a, b) => psi(a) * b).Average() - x.Average(psi) * f.Average();
+        (double h12, double h22, double b1, double b2) = (
+            2 * x.Average(), 4 * x.Average(a => a * a), Covariance(a => a), Covariance(a => a * a));
+        double second = (b2 - h12 * b1) / (h22 - h12 * h12),
+            first = b1 - h12 * second;
+        var options = new ReduceOptions
+        {
+            Integrands = [Integrand.Parse("sin(x1)")],
+            Methods = ["cv2"],
+            Fit = Fit.Same,
+            CvMatrix = CvMatrix.Gradient,
+        };
         Expect.Close(
             f.Average() + x.Average(a => -first * a + second * (2 - 2 * a * a)),
             Reducer.Reduce(Models.StandardNormal(1, x), options).Find("sin(x1)").Value,
@@ -65,10 +95,18 @@ public class PolynomialTests
     public void The_diffusion_papers_table_is_reproduced(string sampler, double[] paper)
     {
         Experiment experiment = new ExperimentLoader().Load(
-            Files.Example("paper-logistic.toml"), $"sampler.kind={sampler}", "sampler.chains=2", "sampler.burn_in=1000");
+            Files.Example("paper-logistic.toml"),
+            $"sampler.kind={sampler}",
+            "sampler.chains=2",
+            "sampler.burn_in=1000");
         Result result = new ExperimentRunner().Run(experiment).Runs[0];
         double[] Row(string name) =>
-            [result.Find(name, "plain").AsymptoticVariance, result.Find(name, "cv1").Vrf, result.Find(name, "cv2").Vrf, result.Find(name, "zv2").Vrf];
+            [
+                result.Find(name, "plain").AsymptoticVariance,
+                result.Find(name, "cv1").Vrf,
+                result.Find(name, "cv2").Vrf,
+                result.Find(name, "zv2").Vrf,
+            ];
         Expect.Close(paper, [.. Row("length"), .. Row("bottom^2")], 0.3);
     }
 
@@ -81,9 +119,18 @@ public class PolynomialTests
         // The longer runs are streamed.
         var options = new ReduceOptions { Methods = ["cv2", "zv3"], Fit = fit };
         Result Run(int threads) =>
-            Reducer.SampleAndReduce(Models.Banknote(), new SamplerOptions { Chains = 5, Draws = draws, Threads = threads }, options);
+            Reducer.SampleAndReduce(
+                Models.Banknote(),
+                new SamplerOptions
+                {
+                    Chains = 5,
+                    Draws = draws,
+                    Threads = threads,
+                },
+                options);
         Result result = Run(1);
-        Assert.All(result.Estimates, estimate => Expect.Covers(Models.BanknoteMeans[estimate.Integrand[1] - '1'], estimate));
+        Assert.All(result.Estimates, estimate =>
+            Expect.Covers(Models.BanknoteMeans[estimate.Integrand[1] - '1'], estimate));
         Assert.All([2, 3], threads => Assert.Equal(ResultJson.Write([result]), ResultJson.Write([Run(threads)])));
     }
 
@@ -92,7 +139,8 @@ public class PolynomialTests
     {
         var sampler = new SamplerOptions { Chains = 3, Draws = 170_001 };
         var options = new ReduceOptions { Methods = ["cv2", "zv2"], Variance = VarianceEstimator.BatchMeans };
-        double[] Figures(Result result) => [.. result.Estimates.SelectMany(e => (double[])[e.Value, e.Mcse, e.Sd, e.Rhat])];
+        double[] Figures(Result result) =>
+            [.. result.Estimates.SelectMany(e => (double[])[e.Value, e.Mcse, e.Sd, e.Rhat])];
         Expect.Close(
             Figures(Reducer.Reduce(Sampler.Sample(Models.Banknote(), sampler), options)),
             Figures(Reducer.SampleAndReduce(Models.Banknote(), sampler, options)),

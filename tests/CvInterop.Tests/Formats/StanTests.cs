@@ -9,11 +9,17 @@ namespace CvInterop.Tests.Formats;
 
 public sealed class StanTests : IDisposable
 {
-    private const string Settings = "# method = sample (Default)\n#   num_warmup = 3\n#   save_warmup = true\n#   thin = 2\n# id = 1\n";
+    private const string Settings =
+        "# method = sample (Default)\n#   num_warmup = 3\n#   save_warmup = true\n#   thin = 2\n# id = 1\n";
 
     // The parameter's own name begins with g_, and two rows are warm-up.
-    private const string Sample = Settings + "lp__,divergent__,g_s,y.1.2\n-9,1,9,9\n-8,0,8,8\n# Adaptation terminated\n# 1, 1\n-1,0,1,nan\n-2,0,7.38906,inf\n-3,0,20.0855,3\n";
-    private const string Diagnostic = Settings + "lp__,divergent__,g_s,p_g_s,g_g_s\n-9,1,9,0,9\n-8,0,8,0,8\n-1,0,0,5,0.5\n-2,0,2,5,1.5\n-3,0,3,5,2.5\n";
+    private const string Sample =
+        Settings
+        + "lp__,divergent__,g_s,y.1.2\n-9,1,9,9\n-8,0,8,8\n# Adaptation terminated\n# 1, 1\n-1,0,1,nan\n"
+        + "-2,0,7.38906,inf\n-3,0,20.0855,3\n";
+    private const string Diagnostic =
+        Settings
+        + "lp__,divergent__,g_s,p_g_s,g_g_s\n-9,1,9,0,9\n-8,0,8,0,8\n-1,0,0,5,0.5\n-2,0,2,5,1.5\n-3,0,3,5,2.5\n";
 
     private readonly Scratch scratch = new();
 
@@ -51,12 +57,20 @@ public sealed class StanTests : IDisposable
 
     [Fact]
     public void Damaged_files_are_read_or_refused_and_never_crash() =>
-        Expect.ForAll(Gen.Select(Gen.Int[0, Sample.Length - 1], Gen.Int[0, 40], Gen.OneOf("", ",", "\n", "#", "-", "0"), Gen.Bool), damage =>
-        {
-            string Damage(string text) => text[..Math.Min(text.Length, damage.Item1)] + damage.Item3 + text[Math.Min(text.Length, damage.Item1 + damage.Item2)..];
-            Exception? failure = Record.Exception(() => damage.Item4 ? Read(Damage(Sample), Diagnostic) : Read(Sample, Damage(Diagnostic)));
-            Assert.True(failure is null or InvalidInputException, failure?.ToString());
-        }, count: 1500);
+        Expect.ForAll(
+            Gen.Select(
+                Gen.Int[0, Sample.Length - 1], Gen.Int[0, 40], Gen.OneOf("", ",", "\n", "#", "-", "0"), Gen.Bool),
+            damage =>
+            {
+                string Damage(string text) =>
+                    text[..Math.Min(text.Length, damage.Item1)]
+                    + damage.Item3
+                    + text[Math.Min(text.Length, damage.Item1 + damage.Item2)..];
+                Exception? failure = Record.Exception(() =>
+                    damage.Item4 ? Read(Damage(Sample), Diagnostic) : Read(Sample, Damage(Diagnostic)));
+                Assert.True(failure is null or InvalidInputException, failure?.ToString());
+            },
+            count: 1500);
 
     [Fact]
     public void Eight_schools_agrees_with_posteriordb_in_any_order_of_files()
@@ -67,7 +81,8 @@ public sealed class StanTests : IDisposable
         Assert.Equal("", run.Error);
         Assert.InRange(run.Estimate("mu", "auto").GetProperty("vrf").GetDouble(), 30, 1e9);
         Assert.InRange(run.Estimate("tau", "auto").GetProperty("vrf").GetDouble(), 3, 1e9);
-        JsonElement reference = Files.ReferenceJson("posteriordb/eight_schools-eight_schools_noncentered.reference.json");
+        JsonElement reference = Files.ReferenceJson(
+            "posteriordb/eight_schools-eight_schools_noncentered.reference.json");
         Assert.All(reference.GetProperty("parameters").EnumerateArray(), truth =>
         {
             JsonElement ours = run.Estimate(truth.GetProperty("name").GetString()!, "auto");
@@ -86,16 +101,28 @@ public sealed class StanTests : IDisposable
     public void Real_sample_files_give_the_means_of_their_last_rows(string name, int draws)
     {
         string path = Files.Reference($"stan/{name}.csv");
-        string[][] rows = [.. File.ReadLines(path).Where(line => line.Length > 0 && line[0] != '#').TakeLast(draws).Select(line => line.Split(',')[7..])];
+        string[][] rows =
+        [
+            .. File.ReadLines(path)
+                .Where(line => line.Length > 0 && line[0] != '#')
+                .TakeLast(draws)
+                .Select(line => line.Split(',')[7..]),
+        ];
         JsonElement result = Command.Run("reduce", path, "--json", "--method", "plain").Json;
         Expect.Close(
             [.. rows[0].Select((_, j) => rows.Average(row => double.Parse(row[j], CultureInfo.InvariantCulture)))],
-            [.. result.GetProperty("estimates").EnumerateArray().Select(estimate => estimate.GetProperty("estimate").GetDouble())],
+            [
+                .. result
+                    .GetProperty("estimates")
+                    .EnumerateArray()
+                    .Select(estimate => estimate.GetProperty("estimate").GetDouble()),
+            ],
             1e-12,
             1e-14);
     }
 
     public void Dispose() => scratch.Dispose();
 
-    private Chains Read(params string[] texts) => DrawFiles.Read([.. texts.Select((text, i) => scratch.Write($"{i}.csv", text))]);
+    private Chains Read(params string[] texts) =>
+        DrawFiles.Read([.. texts.Select((text, i) => scratch.Write($"{i}.csv", text))]);
 }

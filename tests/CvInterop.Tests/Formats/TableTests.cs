@@ -41,9 +41,19 @@ public sealed class TableTests : IDisposable
     }
 
     [Fact]
-    public void Numbers_are_read_as_any_language_prints_them() => Assert.Equal(
-        [double.PositiveInfinity, double.NegativeInfinity, double.NaN, double.NaN, double.PositiveInfinity, double.NaN, 1.5316e-322, 1e-30],
-        Read("x\ninf\n-inf\n-nan\nNaN\n1.#INF\n-1.#IND\n1.5316e-322\n1e-030\n").Numbers([0], mustBeFinite: false));
+    public void Numbers_are_read_as_any_language_prints_them() =>
+        Assert.Equal(
+            [
+                double.PositiveInfinity,
+                double.NegativeInfinity,
+                double.NaN,
+                double.NaN,
+                double.PositiveInfinity,
+                double.NaN,
+                1.5316e-322,
+                1e-30,
+            ],
+            Read("x\ninf\n-inf\n-nan\nNaN\n1.#INF\n-1.#IND\n1.5316e-322\n1e-030\n").Numbers([0], mustBeFinite: false));
 
     [Theory]
     [InlineData("a,b\n1,2\n\n3,\n", "line 4 (row 2), column 'b'", "missing")]
@@ -71,7 +81,8 @@ public sealed class TableTests : IDisposable
         cause);
 
     [Fact]
-    public void A_gap_in_an_unused_column_does_no_harm() => Assert.Equal([1, 3], Read("a,b,c\n1,NA,x\n3,,\"y,\nz\"\n").Numbers([0], true));
+    public void A_gap_in_an_unused_column_does_no_harm() =>
+        Assert.Equal([1, 3], Read("a,b,c\n1,NA,x\n3,,\"y,\nz\"\n").Numbers([0], true));
 
     [Theory]
     [InlineData("0", "1.0", "'0' as 0, '1' as 1")]
@@ -87,12 +98,19 @@ public sealed class TableTests : IDisposable
     }
 
     [Fact]
-    public void A_third_class_is_named() => Expect.Refuses(() => BinaryColumn.Read(Read("x,y\n1,0\n2,7\n3,1\n4,1\n5,0\n"), 1, null), "row 2", "'7'");
+    public void A_third_class_is_named() =>
+        Expect.Refuses(() => BinaryColumn.Read(Read("x,y\n1,0\n2,7\n3,1\n4,1\n5,0\n"), 1, null), "row 2", "'7'");
 
     [Fact]
-    public void Any_numbers_survive_printing_and_reading() => Expect.ForAll(Gen.Double.Where(double.IsFinite).Array[3].Array[1, 300], rows =>
-        Assert.Equal(rows.SelectMany(row => row), Read("a,b,c\n" + string.Concat(rows.Select(row => $"{row[0]:R},{row[1]:E16},{row[2]:G17}\n"))).Numbers([0, 1, 2], true)),
-        count: 30);
+    public void Any_numbers_survive_printing_and_reading() =>
+        Expect.ForAll(
+            Gen.Double.Where(double.IsFinite).Array[3].Array[1, 300],
+            rows =>
+                Assert.Equal(
+                    rows.SelectMany(row => row),
+                    Read("a,b,c\n" + string.Concat(rows.Select(row => $"{row[0]:R},{row[1]:E16},{row[2]:G17}\n")))
+                        .Numbers([0, 1, 2], true)),
+            count: 30);
 
     [Fact]
     public void A_damaged_file_is_read_or_refused_and_never_crashes()

@@ -19,7 +19,16 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void A_run_killed_twenty_times_ends_as_an_uninterrupted_one()
     {
-        string[] run = [.. Banknote, "--set", "sampler.chains=12", "--set", "sampler.draws=1500000", "--set", "estimate.methods=[zv1]"];
+        string[] run =
+        [
+            .. Banknote,
+            "--set",
+            "sampler.chains=12",
+            "--set",
+            "sampler.draws=1500000",
+            "--set",
+            "estimate.methods=[zv1]",
+        ];
         string expected = Command.Run([.. run[..3], .. run[5..]]).Output;
         var random = new Random(1);
         for (int kill = 0; kill < 20; kill++)
@@ -42,7 +51,10 @@ public sealed class CheckpointTests : IDisposable
 
     [Theory]
     [InlineData("banknote.toml", "sampler={kind=['rwm','mala'], draws=3000}", "estimate.fit=train")]
-    [InlineData("two-mode.toml", "sampler={kind=['sgld','saga-ld'], step=0.01, chains=3, draws=3000}", "estimate.train_draws=2000")]
+    [InlineData(
+        "two-mode.toml",
+        "sampler={kind=['sgld','saga-ld'], step=0.01, chains=3, draws=3000}",
+        "estimate.train_draws=2000")]
     [InlineData("sde.toml", "sampler={step=0.1, step_decay=0.2, chains=3, draws=3000}", "estimate.truncation=9")]
     [InlineData(
         "matrix-factorisation.toml",
@@ -55,7 +67,12 @@ public sealed class CheckpointTests : IDisposable
         (string? found, int stops) = (null, 0);
         for (; found is null; stops++)
         {
-            var options = new RunOptions { Output = Folder, Resume = true, Distribute = (_, store) => new Crashing(store!) };
+            var options = new RunOptions
+            {
+                Output = Folder,
+                Resume = true,
+                Distribute = (_, store) => new Crashing(store!),
+            };
             try
             {
                 found = new ExperimentRunner().Run(experiment, options).ToJson();
@@ -114,7 +131,9 @@ public sealed class CheckpointTests : IDisposable
     {
         var options = new RunOptions { Output = Folder, Resume = true };
         string Run(double mean, int draws) =>
-            new ExperimentRunner().Run(new Experiment("e", new Gaussian([mean])) { Samplers = [new() { Draws = draws }] }, options).ToJson();
+            new ExperimentRunner()
+                .Run(new Experiment("e", new Gaussian([mean])) { Samplers = [new() { Draws = draws }] }, options)
+                .ToJson();
         Assert.Equal(Run(1, 500), Run(1, 500));
         Expect.Refuses(() => Run(2, 500), "the data has changed");
         Expect.Refuses(() => Run(1, 600), "the experiment has changed");
@@ -127,9 +146,12 @@ public sealed class CheckpointTests : IDisposable
         Command.RunInOwnProcess(("NO_COLOR", "1"), [.. Banknote, "--resume"]).ExpectOneLine(2, "in use");
     }
 
-    private string[] ChainFiles() => Directory.Exists(Folder) ? Directory.GetFiles(Folder, "*.chain", SearchOption.AllDirectories) : [];
+    private string[] ChainFiles() =>
+        Directory.Exists(Folder) ? Directory.GetFiles(Folder, "*.chain", SearchOption.AllDirectories) : [];
 
-    /// <summary>Saves at every chance, and fails at its third save: so within a group, whose chains then part.</summary>
+    /// <summary>
+    /// Saves at every chance, and fails at its third save: so within a group, whose chains then part.
+    /// </summary>
     private sealed class Crashing(ChainStore store) : ChainStore
     {
         private int saves;

@@ -19,15 +19,21 @@ public sealed class ExperimentFileTests : IDisposable
     }
 
     [Fact]
-    public void Each_kind_runs_with_each_of_its_steps() => Assert.Equal(
-        [(SamplerKind.Ula, 0.1), (SamplerKind.Ula, 0.2), (SamplerKind.Rwm, null)],
-        Load(Gaussian + "[sampler]\nkind = ['ula', 'rwm']\nstep = { ula = [0.1, 0.2] }").Samplers.Select(s => (s.Kind, s.Step)));
+    public void Each_kind_runs_with_each_of_its_steps() =>
+        Assert.Equal(
+            [(SamplerKind.Ula, 0.1), (SamplerKind.Ula, 0.2), (SamplerKind.Rwm, null)],
+            Load(Gaussian + "[sampler]\nkind = ['ula', 'rwm']\nstep = { ula = [0.1, 0.2] }")
+                .Samplers.Select(s => (s.Kind, s.Step)));
 
     [Fact]
     public void Overrides_take_toml_or_bare_text()
     {
-        Experiment experiment = Load(Gaussian, "seed=7", "sampler.draws=1e3", "sampler.kind=rwm", "estimate.methods=[cv1,zv3]", "estimate.fit=\"same\"");
-        Assert.Equal((7, 1000, SamplerKind.Rwm), (experiment.Samplers[0].Seed, experiment.Samplers[0].Draws, experiment.Samplers[0].Kind));
+        Experiment experiment = Load(
+            Gaussian, "seed=7", "sampler.draws=1e3", "sampler.kind=rwm", "estimate.methods=[cv1,zv3]",
+            "estimate.fit=\"same\"");
+        Assert.Equal(
+            (7, 1000, SamplerKind.Rwm),
+            (experiment.Samplers[0].Seed, experiment.Samplers[0].Draws, experiment.Samplers[0].Kind));
         Assert.Equal(["cv1", "zv3"], experiment.Estimate.Methods);
         Assert.Equal(Fit.Same, experiment.Estimate.Fit);
     }
@@ -38,7 +44,8 @@ public sealed class ExperimentFileTests : IDisposable
         // The standardised column is -1, -1, 1, 1, so both precisions are 4 / 2 + 1 / 10.
         scratch.Write("data.csv", "dose,effect\n1,1\n1,2\n5,4\n5,7\n");
         Experiment experiment = Load(
-            "[target]\nkind = 'linear'\ndata = 'data.csv'\nresponse = 'effect'\nstandardize = true\nintercept = true\nnoise_variance = 2\nprior_variance = 10");
+            "[target]\nkind = 'linear'\ndata = 'data.csv'\nresponse = 'effect'\nstandardize = true\nintercept = "
+                + "true\nnoise_variance = 2\nprior_variance = 10");
         Result result = new ExperimentRunner().Run(experiment).Runs[0];
         Expect.Close([7 / 2.1, 4 / 2.1], [result.Find("intercept").Value, result.Find("dose").Value], 1e-10);
     }
@@ -65,22 +72,29 @@ public sealed class ExperimentFileTests : IDisposable
 
     [Fact]
     public void Every_example_loads() =>
-        Assert.All(Directory.GetFiles(Files.Example(""), "*.toml"), path => Assert.NotEmpty(new ExperimentLoader().Load(path).Samplers));
+        Assert.All(Directory.GetFiles(Files.Example(""), "*.toml"), path =>
+            Assert.NotEmpty(new ExperimentLoader().Load(path).Samplers));
 
     [Fact]
     public void A_damaged_file_is_read_or_refused_and_never_crashes()
     {
-        string text = Gaussian + "mean = [1, 2]\n[sampler]\nkind = ['ula']\nstep = { ula = 0.1 }\n[estimate]\nintegrands = ['x1 > 0']\n";
-        Expect.ForAll(Gen.Select(Gen.Int[0, text.Length - 1], Gen.Char["[]{}=.,'\"\n#1e-x "]).Array[1, 3], hits =>
-        {
-            char[] damaged = text.ToCharArray();
-            Array.ForEach(hits, hit => damaged[hit.Item1] = hit.Item2);
-            Exception? failure = Record.Exception(() => Load(new string(damaged)));
-            Assert.True(failure is null or InvalidInputException, $"{new string(damaged)}\n{failure}");
-        }, count: 2000);
+        string text =
+            Gaussian
+            + "mean = [1, 2]\n[sampler]\nkind = ['ula']\nstep = { ula = 0.1 }\n[estimate]\nintegrands = ['x1 > 0']\n";
+        Expect.ForAll(
+            Gen.Select(Gen.Int[0, text.Length - 1], Gen.Char["[]{}=.,'\"\n#1e-x "]).Array[1, 3],
+            hits =>
+            {
+                char[] damaged = text.ToCharArray();
+                Array.ForEach(hits, hit => damaged[hit.Item1] = hit.Item2);
+                Exception? failure = Record.Exception(() => Load(new string(damaged)));
+                Assert.True(failure is null or InvalidInputException, $"{new string(damaged)}\n{failure}");
+            },
+            count: 2000);
     }
 
     public void Dispose() => scratch.Dispose();
 
-    private Experiment Load(string text, params string[] overrides) => new ExperimentLoader().Load(scratch.Write("test.toml", text), overrides);
+    private Experiment Load(string text, params string[] overrides) =>
+        new ExperimentLoader().Load(scratch.Write("test.toml", text), overrides);
 }

@@ -9,7 +9,18 @@ namespace CvInterop.Tests.Hosting;
 public class ServiceTests
 {
     private static readonly Experiment Quick = new("quick", new Gaussian([2]));
-    private static readonly Experiment Endless = Quick with { Samplers = [new SamplerOptions { BurnIn = int.MaxValue, Chains = 64, Threads = 1 }] };
+    private static readonly Experiment Endless = Quick with
+    {
+        Samplers =
+        [
+            new SamplerOptions
+            {
+                BurnIn = int.MaxValue,
+                Chains = 64,
+                Threads = 1,
+            },
+        ],
+    };
 
     [Fact]
     public async Task A_failing_or_cancelled_job_takes_no_other_down()
@@ -17,8 +28,15 @@ public class ServiceTests
         using IHost host = Build(out ExperimentQueue queue);
         await host.StartAsync();
         using var cancel = new CancellationTokenSource();
-        ExperimentJob failing = await queue.EnqueueAsync(Quick with { Samplers = [new SamplerOptions { Kind = SamplerKind.Ula, Step = 3 }] });
-        ExperimentJob cancelled = await queue.EnqueueAsync(Endless, new RunOptions { Progress = new Progress<ExperimentProgress>(_ => cancel.Cancel()) }, cancel.Token);
+        ExperimentJob failing = await queue.EnqueueAsync(
+            Quick with
+            {
+                Samplers = [new SamplerOptions { Kind = SamplerKind.Ula, Step = 3 }],
+            });
+        ExperimentJob cancelled = await queue.EnqueueAsync(
+            Endless,
+            new RunOptions { Progress = new Progress<ExperimentProgress>(_ => cancel.Cancel()) },
+            cancel.Token);
         ExperimentJob good = await queue.EnqueueAsync(Quick);
         await Assert.ThrowsAsync<RunFailedException>(() => failing.Completion);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => cancelled.Completion);
@@ -42,7 +60,8 @@ public class ServiceTests
         using IHost host = Build(out ExperimentQueue queue);
         await host.StartAsync();
         var started = new TaskCompletionSource();
-        ExperimentJob running = await queue.EnqueueAsync(Endless, new RunOptions { Progress = new Progress<ExperimentProgress>(_ => started.TrySetResult()) });
+        ExperimentJob running = await queue.EnqueueAsync(
+            Endless, new RunOptions { Progress = new Progress<ExperimentProgress>(_ => started.TrySetResult()) });
         ExperimentJob waiting = await queue.EnqueueAsync(Quick);
         await started.Task;
         await host.StopAsync();

@@ -33,11 +33,14 @@ public class BackEndTests
     [InlineData("libm.so.6", "lacks dgemm_")]
     [InlineData("libopenblas64.so.0", "64-bit integers")]
     public void A_named_library_that_will_not_do_is_an_error(string library, string words) =>
-        Expect.Refuses(() => Find(("CVINTEROP_BLAS", library)), "CVINTEROP_BLAS", NativeLibraries.Installed(library), words);
+        Expect.Refuses(
+            () => Find(("CVINTEROP_BLAS", library)), "CVINTEROP_BLAS", NativeLibraries.Installed(library), words);
 
     [Fact]
     public void A_named_library_that_is_missing_stops_a_run_before_it_samples() =>
-        Command.RunInOwnProcess(("CVINTEROP_BLAS", "./none.so"), "run", Files.Example("banknote.toml"), "--set", "sampler.burn_in=2e9")
+        Command
+            .RunInOwnProcess(
+                ("CVINTEROP_BLAS", "./none.so"), "run", Files.Example("banknote.toml"), "--set", "sampler.burn_in=2e9")
             .ExpectOneLine(2, "Cannot load the library ./none.so");
 
     [Fact]
@@ -54,9 +57,17 @@ public class BackEndTests
     [InlineData("cv5")]
     public void A_large_fit_agrees_across_back_ends_and_threads(string method)
     {
-        Command Run(string library, string threads) => Command.RunInOwnProcess(
-            ("CVINTEROP_BLAS", library), "run", Files.Example("banknote.toml"), "--json", "--threads", threads, "--set", $"estimate.methods={method}");
-        double[] Estimates(Command run) => [.. run.Json.GetProperty("estimates").EnumerateArray().Select(row => row.GetProperty("estimate").GetDouble())];
+        Command Run(string library, string threads) =>
+            Command.RunInOwnProcess(
+                ("CVINTEROP_BLAS", library), "run", Files.Example("banknote.toml"), "--json", "--threads", threads,
+                "--set", $"estimate.methods={method}");
+        double[] Estimates(Command run) =>
+            [
+                .. run
+                    .Json.GetProperty("estimates")
+                    .EnumerateArray()
+                    .Select(row => row.GetProperty("estimate").GetDouble()),
+            ];
         double[] managed = Estimates(Run("managed", "2"));
         foreach (string library in (string[])[NativeLibraries.OpenBlasName, NativeLibraries.MklPath])
         {
@@ -72,8 +83,11 @@ public class BackEndTests
     [InlineData(false)]
     public void A_wide_regression_agrees_with_our_kernel_and_does_not_depend_on_the_batch(bool onMkl)
     {
-        const int Rows = 700, Dimension = 301, Points = 11;
-        var own = new Likelihood<LogisticLoss>(Models.Normals(1, Rows * Dimension), [.. Enumerable.Repeat(0.1, Rows)], new double[Rows]);
+        const int Rows = 700,
+            Dimension = 301,
+            Points = 11;
+        var own = new Likelihood<LogisticLoss>(
+            Models.Normals(1, Rows * Dimension), [.. Enumerable.Repeat(0.1, Rows)], new double[Rows]);
         var native = new PanelLikelihood<LogisticLoss>(own, onMkl ? NativeLibraries.Mkl : NativeLibraries.OpenBlas);
         double[][] Evaluate(Likelihood likelihood, double[] points)
         {

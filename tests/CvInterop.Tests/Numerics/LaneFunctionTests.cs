@@ -31,7 +31,12 @@ public class LaneFunctionTests
 
     [Fact]
     public void Softplus_keeps_its_digits_in_both_tails() =>
-        Matches<Softplus>(x => x > 40 ? x : x < -40 ? Math.Exp(x) : SpecialFunctions.Log1p(Math.Exp(x)), Gen.Double[-800, 800]);
+        Matches<Softplus>(
+            x =>
+                x > 40 ? x
+                : x < -40 ? Math.Exp(x)
+                : SpecialFunctions.Log1p(Math.Exp(x)),
+            Gen.Double[-800, 800]);
 
     // From mpmath with 400 digits.
     [Theory]
@@ -55,8 +60,12 @@ public class LaneFunctionTests
     }
 
     [Fact]
-    public void The_normal_log_cdf_has_the_right_limits() => Expect.Close(
-        [double.NegativeInfinity, 0, double.NaN], Map<LogNormalCdf>([double.NegativeInfinity, double.PositiveInfinity, double.NaN]), 0, 1e-260);
+    public void The_normal_log_cdf_has_the_right_limits() =>
+        Expect.Close(
+            [double.NegativeInfinity, 0, double.NaN],
+            Map<LogNormalCdf>([double.NegativeInfinity, double.PositiveInfinity, double.NaN]),
+            0,
+            1e-260);
 
     [Fact]
     public void Every_remainder_length_gives_the_same_bits()

@@ -10,15 +10,20 @@ public abstract class LinearAlgebraConformance
 
     [Fact]
     public void Products_match_plain_loops_for_any_shape() =>
-        Expect.ForAll(Gen.Select(Gen.Int[1, 14], Gen.Int[1, 110], Gen.OneOf(Gen.Int[0, 20], Gen.Int[500, 530])), shape =>
-        {
-            // Slices, so that strides and offsets matter.
-            Matrix left = Random(1, shape.Item1 + 1, shape.Item3 + 3).Slice(1.., 3..), right = Random(2, shape.Item2, shape.Item3);
-            Matrix before = Random(3, left.Rows, right.Rows), sum = before.Copy();
-            Algebra.AddProduct(left, right, sum, -2);
-            before.Add(Product(left, right), -2);
-            Expect.Close(before.ToArray(), sum.ToArray(), 0, 1e-11);
-        }, count: 60);
+        Expect.ForAll(
+            Gen.Select(Gen.Int[1, 14], Gen.Int[1, 110], Gen.OneOf(Gen.Int[0, 20], Gen.Int[500, 530])),
+            shape =>
+            {
+                // Slices, so that strides and offsets matter.
+                Matrix left = Random(1, shape.Item1 + 1, shape.Item3 + 3).Slice(1.., 3..),
+                    right = Random(2, shape.Item2, shape.Item3);
+                Matrix before = Random(3, left.Rows, right.Rows),
+                    sum = before.Copy();
+                Algebra.AddProduct(left, right, sum, -2);
+                before.Add(Product(left, right), -2);
+                Expect.Close(before.ToArray(), sum.ToArray(), 0, 1e-11);
+            },
+            count: 60);
 
     [Theory]
     [InlineData(1)]
@@ -47,7 +52,8 @@ public abstract class LinearAlgebraConformance
     }
 
     [Fact]
-    public void Cholesky_refuses_an_indefinite_matrix() => Assert.False(Algebra.TryCholesky(WithEigenvalues(60, i => i == 50 ? -0.1 : 1)));
+    public void Cholesky_refuses_an_indefinite_matrix() =>
+        Assert.False(Algebra.TryCholesky(WithEigenvalues(60, i => i == 50 ? -0.1 : 1)));
 
     [Fact]
     public void Eigen_finds_the_spectrum_of_a_singular_matrix()
@@ -55,7 +61,11 @@ public abstract class LinearAlgebraConformance
         Matrix matrix = WithEigenvalues(40, i => Math.Max(0, i - 4)), vectors = Lower(matrix);
         double[] values = Algebra.Eigen(vectors);
         Expect.Close([.. Enumerable.Range(0, 40).Select(i => Math.Max(0.0, i - 4))], values, 0, 1e-12);
-        Expect.Close(Matrix.Create(40, 40, (i, j) => values[i] * vectors[i, j]).ToArray(), Product(vectors, matrix).ToArray(), 0, 1e-12);
+        Expect.Close(
+            Matrix.Create(40, 40, (i, j) => values[i] * vectors[i, j]).ToArray(),
+            Product(vectors, matrix).ToArray(),
+            0,
+            1e-12);
     }
 
     [Theory]
@@ -77,15 +87,18 @@ public abstract class LinearAlgebraConformance
         return Matrix.Create(rows, columns, (i, j) => values[i * columns + j]);
     }
 
-    private static Matrix Lower(Matrix matrix) => Matrix.Create(matrix.Rows, matrix.Rows, (i, j) => j <= i ? matrix[i, j] : 0);
+    private static Matrix Lower(Matrix matrix) =>
+        Matrix.Create(matrix.Rows, matrix.Rows, (i, j) => j <= i ? matrix[i, j] : 0);
 
     private static Matrix Product(Matrix left, Matrix right) =>
-        Matrix.Create(left.Rows, right.Rows, (i, j) => Enumerable.Range(0, left.Columns).Sum(k => left[i, k] * right[j, k]));
+        Matrix.Create(left.Rows, right.Rows, (i, j) =>
+            Enumerable.Range(0, left.Columns).Sum(k => left[i, k] * right[j, k]));
 
     /// <summary>The eigenvectors are those of the discrete sine transform.</summary>
     private static Matrix WithEigenvalues(int size, Func<int, double> value)
     {
-        var root = Matrix.Create(size, size, (i, k) => Math.Sqrt(2.0 / (size + 1)) * Math.Sin(Math.PI * (i + 1) * (k + 1) / (size + 1)));
+        var root = Matrix.Create(size, size, (i, k) =>
+            Math.Sqrt(2.0 / (size + 1)) * Math.Sin(Math.PI * (i + 1) * (k + 1) / (size + 1)));
         return Product(Matrix.Create(size, size, (i, k) => root[i, k] * value(k)), root);
     }
 }

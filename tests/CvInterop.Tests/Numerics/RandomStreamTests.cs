@@ -40,7 +40,10 @@ public class RandomStreamTests
     [InlineData(1, 1)]
     [InlineData(2, 0)]
     public void Other_chains_and_seeds_are_uncorrelated(long seed, int chain) =>
-        Expect.Within(0, Normals(1, 0, Count).Zip(Normals(seed, chain, Count), (a, b) => a * b).Average(), Math.Sqrt(1.0 / Count));
+        Expect.Within(
+            0,
+            Normals(1, 0, Count).Zip(Normals(seed, chain, Count), (a, b) => a * b).Average(),
+            Math.Sqrt(1.0 / Count));
 
     [Fact]
     public void A_chain_gets_the_same_numbers_in_any_lane_and_any_portions()

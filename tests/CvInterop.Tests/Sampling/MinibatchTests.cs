@@ -42,12 +42,21 @@ public class MinibatchTests
     [InlineData(SamplerKind.SgldFp)]
     [InlineData(SamplerKind.SagaLd)]
     public void A_full_batch_gives_ula(SamplerKind kind) => Assert.All(Tiny, target =>
-    {
-        var ula = new SamplerOptions { Kind = SamplerKind.Ula, Step = 0.02, Draws = 200, BurnIn = 0, Start = [Models.Normals(7, target.Dimension)] };
-        (Chain expected, Chain found) = (Sampler.Sample(target, ula).Items[3], Sampler.Sample(target, ula with { Kind = kind, Batch = 5 }).Items[3]);
-        Expect.Close(expected.Draws.ToArray(), found.Draws.ToArray(), 0, 1e-10);
-        Expect.Close(expected.Scores.ToArray(), found.Scores.ToArray(), 0, 1e-10);
-    });
+        {
+            var ula = new SamplerOptions
+            {
+                Kind = SamplerKind.Ula,
+                Step = 0.02,
+                Draws = 200,
+                BurnIn = 0,
+                Start = [Models.Normals(7, target.Dimension)],
+            };
+            (Chain expected, Chain found) = (
+                Sampler.Sample(target, ula).Items[3],
+                Sampler.Sample(target, ula with { Kind = kind, Batch = 5 }).Items[3]);
+            Expect.Close(expected.Draws.ToArray(), found.Draws.ToArray(), 0, 1e-10);
+            Expect.Close(expected.Scores.ToArray(), found.Scores.ToArray(), 0, 1e-10);
+        });
 
     [Fact]
     public void Sgld_for_a_gaussian_mean_has_the_analytic_variance()
@@ -70,7 +79,8 @@ public class MinibatchTests
     public void Batches_hold_distinct_rows_and_favour_none()
     {
         const int Draws = 20_000;
-        (var batches, var random, int[] counts) = (new Batches(10, 4), RandomStream.Uniform(1, RandomUse.Batch, 0, 1, 4), new int[10]);
+        (var batches, var random, int[] counts) = (
+            new Batches(10, 4), RandomStream.Uniform(1, RandomUse.Batch, 0, 1, 4), new int[10]);
         for (int i = 0; i < Draws; i++)
         {
             int[] batch = batches.From(random.Next()).ToArray();
@@ -91,9 +101,9 @@ public class MinibatchTests
             "target={kind='matrix-factorisation', rank=3, simulate={rows=6000, users=60, items=80}}",
             $"sampler={{kind='{sampler}', step=1e-4, batch=500, chains=3, burn_in=2000, draws=1000}}",
             "estimate.train_draws=1000");
-        Assert.All(
-            new ExperimentRunner().Run(experiment).Runs[0].Estimates,
-            estimate => Assert.InRange(estimate.Value + 4 * estimate.Mcse, 0, ((MatrixFactorisation)experiment.Target).BaselineError));
+        Assert.All(new ExperimentRunner().Run(experiment).Runs[0].Estimates, estimate =>
+            Assert.InRange(
+                estimate.Value + 4 * estimate.Mcse, 0, ((MatrixFactorisation)experiment.Target).BaselineError));
     }
 
     [Theory]
@@ -111,8 +121,15 @@ public class MinibatchTests
     public void The_predictive_probability_is_that_of_the_observed_classes()
     {
         var chains = new Chains([new Chain(Enumerable.Repeat(0.7, 100).ToArray(), default)], 1);
-        var options = new ReduceOptions { Integrands = [Integrand.PredictiveProbability(Regression.Logistic([1, 2], [1, 0]))], Methods = ["plain"] };
-        Expect.Close((1 / (1 + Math.Exp(-0.7)) + 1 / (1 + Math.Exp(1.4))) / 2, Reducer.Reduce(chains, options).Find("predictive").Value, 1e-14);
+        var options = new ReduceOptions
+        {
+            Integrands = [Integrand.PredictiveProbability(Regression.Logistic([1, 2], [1, 0]))],
+            Methods = ["plain"],
+        };
+        Expect.Close(
+            (1 / (1 + Math.Exp(-0.7)) + 1 / (1 + Math.Exp(1.4))) / 2,
+            Reducer.Reduce(chains, options).Find("predictive").Value,
+            1e-14);
     }
 
     [Fact]

@@ -13,9 +13,18 @@ public class SamplerHardCaseTests
     [InlineData(SamplerKind.Ula, 0.1, 1 / (1 - 0.1 / 2))]
     [InlineData(SamplerKind.Mala, 1, 1)]
     [InlineData(SamplerKind.Rwm, 1, 1)]
-    public void The_stationary_variance_on_a_standard_normal_is_the_analytic_one(SamplerKind kind, double step, double variance)
+    public void The_stationary_variance_on_a_standard_normal_is_the_analytic_one(
+        SamplerKind kind, double step, double variance)
     {
-        Estimate square = Plain(StandardNormal, new SamplerOptions { Kind = kind, Step = step, Draws = 400_000 }).Find("x1^2");
+        Estimate square = Plain(
+                StandardNormal,
+                new SamplerOptions
+                {
+                    Kind = kind,
+                    Step = step,
+                    Draws = 400_000,
+                })
+            .Find("x1^2");
         Expect.Covers(variance, square);
         Assert.InRange(square.Mcse, 0, 0.005);
     }
@@ -50,11 +59,17 @@ public class SamplerHardCaseTests
     [InlineData("probit")]
     public void Perfectly_separated_classes_give_the_mean_found_by_quadrature(string kind)
     {
-        double[] x = [-3, -2, -1, 1, 2, 3], y = [0, 0, 0, 1, 1, 1];
-        double Link(double t) => kind == "logistic" ? 1 / (1 + Math.Exp(-t)) : MathNet.Numerics.Distributions.Normal.CDF(0, 1, t);
+        double[] x = [-3, -2, -1, 1, 2, 3],
+            y = [0, 0, 0, 1, 1, 1];
+        double Link(double t) =>
+            kind == "logistic" ? 1 / (1 + Math.Exp(-t)) : MathNet.Numerics.Distributions.Normal.CDF(0, 1, t);
         double[] grid = [.. Enumerable.Range(-1000, 9000).Select(i => i / 100.0)];
-        double[] density = [.. grid.Select(b => Math.Exp(-b * b / 200) * Math.Pow(Link(b) * Link(2 * b) * Link(3 * b), 2))];
-        Result result = Plain(kind == "logistic" ? Regression.Logistic(x, y) : Regression.Probit(x, y), new SamplerOptions());
+        double[] density =
+        [
+            .. grid.Select(b => Math.Exp(-b * b / 200) * Math.Pow(Link(b) * Link(2 * b) * Link(3 * b), 2)),
+        ];
+        Result result = Plain(
+            kind == "logistic" ? Regression.Logistic(x, y) : Regression.Probit(x, y), new SamplerOptions());
         Expect.Covers(grid.Zip(density, (b, p) => b * p).Sum() / density.Sum(), result.Find("x1"));
     }
 
@@ -62,7 +77,9 @@ public class SamplerHardCaseTests
     public void A_diverging_ula_names_the_chain_the_iteration_and_the_step()
     {
         var options = new SamplerOptions { Kind = SamplerKind.Ula, Step = 0.05 };
-        string message = Assert.Throws<RunFailedException>(() => Plain(Models.Banknote("target.kind=probit"), options)).Message;
+        string message = Assert
+            .Throws<RunFailedException>(() => Plain(Models.Banknote("target.kind=probit"), options))
+            .Message;
         Assert.Matches(@"Chain \d diverged at iteration \d+.*step 0.05 is probably too large", message);
     }
 
@@ -71,14 +88,27 @@ public class SamplerHardCaseTests
     [InlineData(SamplerKind.Mala, double.NaN)]
     [InlineData(SamplerKind.Rwm, double.PositiveInfinity)]
     [InlineData(SamplerKind.Rwm, double.NaN)]
-    public void A_non_finite_proposal_is_rejected_and_counted_but_such_a_start_is_an_error(SamplerKind kind, double outside)
+    public void A_non_finite_proposal_is_rejected_and_counted_but_such_a_start_is_an_error(
+        SamplerKind kind, double outside)
     {
         var halfNormal = new Potential((x, gradient) => (gradient[0] = x[0]) < 0 ? outside : x[0] * x[0] / 2, 1);
         Result result = Plain(halfNormal, new SamplerOptions { Kind = kind });
         Expect.Covers(Math.Sqrt(2 / Math.PI), result.Find("x1"));
         Assert.All(result.Sampling!.Chains, chain => Assert.True(chain.NonFiniteProposals > 0));
         Expect.Warns("non-finite-proposals", result);
-        Expect.Refuses(() => Sampler.Sample(halfNormal, new SamplerOptions { Kind = kind, Start = [[-1]] }), "not finite at the start of chain 1");
+        Expect.Refuses(
+            () =>
+                Sampler.Sample(
+                    halfNormal,
+                    new SamplerOptions
+                    {
+                        Kind = kind,
+                        Start =
+                        [
+                            [-1],
+                        ],
+                    }),
+            "not finite at the start of chain 1");
     }
 
     [Theory]
@@ -97,8 +127,10 @@ public class SamplerHardCaseTests
             new SamplerOptions { Kind = kind, Preconditioner = preconditioner });
         Assert.All(scales.Index(), scale =>
         {
-            Estimate expected = round.Find($"x{scale.Index + 1}"), actual = scaled.Find($"x{scale.Index + 1}");
-            Expect.Within(expected.Value, actual.Value * scale.Item, double.Hypot(expected.Mcse, actual.Mcse * scale.Item));
+            Estimate expected = round.Find($"x{scale.Index + 1}"),
+                actual = scaled.Find($"x{scale.Index + 1}");
+            Expect.Within(
+                expected.Value, actual.Value * scale.Item, double.Hypot(expected.Mcse, actual.Mcse * scale.Item));
             Assert.True(actual.Ess > efficiency * scaled.Draws, $"ESS {actual.Ess}");
         });
         Assert.Empty(scaled.Warnings);
@@ -108,7 +140,8 @@ public class SamplerHardCaseTests
     public void A_users_exception_comes_back_as_itself_from_any_thread()
     {
         var failure = new TimeoutException();
-        var failing = new Potential((x, gradient) => (gradient[0] = x[0]) > 3.5 ? throw failure : x[0] * x[0] / 2, 1, isThreadSafe: true);
+        var failing = new Potential(
+            (x, gradient) => (gradient[0] = x[0]) > 3.5 ? throw failure : x[0] * x[0] / 2, 1, isThreadSafe: true);
         Assert.Same(failure, Record.Exception(() => Sampler.Sample(failing, new SamplerOptions { Threads = 2 })));
     }
 
@@ -116,7 +149,10 @@ public class SamplerHardCaseTests
     public void A_potential_that_is_not_thread_safe_stays_on_the_calling_thread()
     {
         HashSet<int> threads = [];
-        var potential = new Potential((x, gradient) => (threads.Add(Environment.CurrentManagedThreadId) ? 0 : 0) + (gradient[0] = x[0]) * x[0] / 2, 1);
+        var potential = new Potential(
+            (x, gradient) =>
+                (threads.Add(Environment.CurrentManagedThreadId) ? 0 : 0) + (gradient[0] = x[0]) * x[0] / 2,
+            1);
         Sampler.Sample(potential, new SamplerOptions { Threads = 4 });
         Assert.Equal([Environment.CurrentManagedThreadId], threads);
     }

@@ -13,7 +13,8 @@ internal static class Expect
             expected.Equals(actual) || Math.Abs(actual - expected) <= relative * Math.Abs(expected) + absolute,
             $"Expected {expected:R}, got {actual:R}.");
 
-    public static void Close(IReadOnlyList<double> expected, IReadOnlyList<double> actual, double relative, double absolute = 0)
+    public static void Close(
+        IReadOnlyList<double> expected, IReadOnlyList<double> actual, double relative, double absolute = 0)
     {
         Assert.Equal(expected.Count, actual.Count);
         Assert.All(expected.Zip(actual), pair => Close(pair.First, pair.Second, relative, absolute));
@@ -24,7 +25,8 @@ internal static class Expect
 
     public static void Covers(double truth, Estimate estimate) => Within(truth, estimate.Value, estimate.Mcse);
 
-    public static void Warns(string code, Result result) => Assert.Contains(code, result.Warnings.Select(warning => warning.Code));
+    public static void Warns(string code, Result result) =>
+        Assert.Contains(code, result.Warnings.Select(warning => warning.Code));
 
     public static void Refuses(Action action, params string[] words)
     {

@@ -19,7 +19,8 @@ internal static class Files
 
     public static JsonElement ReferenceJson(string name) => JsonElement.Parse(File.ReadAllText(Reference(name)));
 
-    public static double[] Numbers(this JsonElement list) => [.. list.EnumerateArray().Select(item => item.GetDouble())];
+    public static double[] Numbers(this JsonElement list) =>
+        [.. list.EnumerateArray().Select(item => item.GetDouble())];
 
     private static string FindRoot(string folder) =>
         File.Exists(Path.Combine(folder, "CvInterop.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder)!);

@@ -14,9 +14,11 @@ internal static class Models
 
     public static IPotential Banknote(params string[] overrides) => (IPotential)Load("banknote.toml", overrides).Target;
 
-    public static Experiment Load(string example, params string[] overrides) => new ExperimentLoader().Load(Files.Example(example), overrides);
+    public static Experiment Load(string example, params string[] overrides) =>
+        new ExperimentLoader().Load(Files.Example(example), overrides);
 
-    public static Result RunExample(string example, params string[] overrides) => new ExperimentRunner().Run(Load(example, overrides)).Runs[0];
+    public static Result RunExample(string example, params string[] overrides) =>
+        new ExperimentRunner().Run(Load(example, overrides)).Runs[0];
 
     public static double[] Normals(int seed, int count) => [.. Normal.Samples(new Random(seed), 0, 1).Take(count)];
 
@@ -38,7 +40,8 @@ internal static class Models
 
     public static Chains Transformed(this Chains chains, Func<double, double> draw, Func<double, double> score) =>
         new(
-            chains.Items.Select(chain => new Chain(chain.Draws.ToArray().Select(draw).ToArray(), chain.Scores.ToArray().Select(score).ToArray())),
+            chains.Items.Select(chain => new Chain(
+                chain.Draws.ToArray().Select(draw).ToArray(), chain.Scores.ToArray().Select(score).ToArray())),
             chains.Names);
 
     public static Chains GoldenChain()

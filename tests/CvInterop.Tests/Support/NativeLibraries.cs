@@ -8,7 +8,8 @@ namespace CvInterop.Tests;
 /// <summary>Native code for the tests. A test is skipped where its library or a C compiler is missing.</summary>
 internal static class NativeLibraries
 {
-    private static readonly Lazy<NativeLinearAlgebra> LoadedOpenBlas = new(() => NativeLinearAlgebra.Load(OpenBlasName));
+    private static readonly Lazy<NativeLinearAlgebra> LoadedOpenBlas = new(() =>
+        NativeLinearAlgebra.Load(OpenBlasName));
     private static readonly Lazy<NativeLinearAlgebra> LoadedMkl = new(() => NativeLinearAlgebra.Load(MklPath));
 
     public static string OpenBlasName => Installed("libopenblas.so.0");
@@ -36,8 +37,19 @@ internal static class NativeLibraries
     /// <summary>Builds the C example, after a change to its text.</summary>
     public static string CompileExample(Scratch scratch, Func<string, string>? change = null)
     {
-        string source = File.ReadAllText(Path.Combine(Files.Root, "native/example/banknote.c")), library = scratch.PathOf("libbanknote.so");
-        string[] arguments = ["-O2", "-shared", "-fPIC", $"-I{Files.Root}/native/include", scratch.Write("model.c", change?.Invoke(source) ?? source), "-o", library, "-lm"];
+        string source = File.ReadAllText(Path.Combine(Files.Root, "native/example/banknote.c")),
+            library = scratch.PathOf("libbanknote.so");
+        string[] arguments =
+        [
+            "-O2",
+            "-shared",
+            "-fPIC",
+            $"-I{Files.Root}/native/include",
+            scratch.Write("model.c", change?.Invoke(source) ?? source),
+            "-o",
+            library,
+            "-lm",
+        ];
         try
         {
             using Process compiler = Process.Start("cc", arguments);

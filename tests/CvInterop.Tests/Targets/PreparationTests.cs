@@ -54,6 +54,7 @@ public class PreparationTests
             new Potential((x, gradient) => (float)(1000 + (gradient[0] = (float)x[0]) * x[0] / 2), 1),
             new Potential((x, gradient) => 1e12 + (gradient[0] = x[0]) * x[0] / 2, 1),
         ];
-        Assert.All(right, potential => Assert.Null(Record.Exception(() => GradientCheck.Verify(potential, new double[potential.Dimension]))));
+        Assert.All(right, potential =>
+            Assert.Null(Record.Exception(() => GradientCheck.Verify(potential, new double[potential.Dimension]))));
     }
 }

@@ -24,7 +24,8 @@ internal abstract class BasisFunctions
     /// Fills each function's derivative in one coordinate, or in its whitened counterpart where L is whitened. It needs
     /// all of psi.
     /// </summary>
-    public virtual void Differentiate(int coordinate, Matrix points, Matrix psi, Matrix derivatives) => throw new NotSupportedException();
+    public virtual void Differentiate(int coordinate, Matrix points, Matrix psi, Matrix derivatives) =>
+        throw new NotSupportedException();
 
     /// <summary>The control variates at any number of points.</summary>
     public Matrix Controls(Matrix points, Matrix scores)
@@ -34,7 +35,12 @@ internal abstract class BasisFunctions
         for (int first = 0; first < points.Columns; first += Capacity)
         {
             Range part = first..Math.Min(points.Columns, first + Capacity);
-            Evaluate(points.Slice(.., part), scores.Slice(.., part), psi.Slice(.., ..(part.End.Value - first)), controls.Slice(.., part), 0);
+            Evaluate(
+                points.Slice(.., part),
+                scores.Slice(.., part),
+                psi.Slice(.., ..(part.End.Value - first)),
+                controls.Slice(.., part),
+                0);
         }
 
         return controls;

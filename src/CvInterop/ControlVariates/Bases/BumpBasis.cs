@@ -24,12 +24,21 @@ internal sealed class BumpBasis(Matrix centres, double[] widths) : BasisFunction
     public static (int[] Chosen, double Gap) FarApart(Matrix draws, double[] spreads, int count)
     {
         double[] DistancesFrom(Func<int, double> point) =>
-            [.. Enumerable.Range(0, draws.Columns).Select(i => Math.Sqrt(spreads.Select((spread, j) => Math.Pow((draws[j, i] - point(j)) / spread, 2)).Sum()))];
-        double[] means = [.. spreads.Select((_, j) => Vectors.Sum(draws[j]) / draws.Columns)], fromMean = DistancesFrom(j => means[j]);
+            [
+                .. Enumerable
+                    .Range(0, draws.Columns)
+                    .Select(i =>
+                        Math.Sqrt(spreads.Select((spread, j) => Math.Pow((draws[j, i] - point(j)) / spread, 2)).Sum())),
+            ];
+        double[] means = [.. spreads.Select((_, j) => Vectors.Sum(draws[j]) / draws.Columns)],
+            fromMean = DistancesFrom(j => means[j]);
         double edge = fromMean.Order().ElementAt(fromMean.Length * 99 / 100);
         double[] gaps = Array.ConvertAll(fromMean, distance => distance <= edge ? double.MaxValue : 0);
         List<int> chosen = [];
-        for (int next = TensorPrimitives.IndexOfMin<double>(fromMean); chosen.Count < count && gaps[next] > 0; next = TensorPrimitives.IndexOfMax<double>(gaps))
+        for (
+            int next = TensorPrimitives.IndexOfMin<double>(fromMean);
+            chosen.Count < count && gaps[next] > 0;
+            next = TensorPrimitives.IndexOfMax<double>(gaps))
         {
             chosen.Add(next);
             TensorPrimitives.Min<double>(gaps, DistancesFrom(j => draws[j, chosen[^1]]), gaps);

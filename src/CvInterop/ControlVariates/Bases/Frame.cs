@@ -13,7 +13,8 @@ namespace CvInterop.ControlVariates;
 /// <param name="ToVariables">Maps the centred coordinates to the variables.</param>
 /// <param name="ToDrifts">Maps their scores to L u.</param>
 /// <param name="Diffusion">The weight of each variable's second derivative.</param>
-internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariables, Matrix ToDrifts, double[] Diffusion)
+internal sealed record Frame(
+    int[] Coordinates, double[] Centre, Matrix ToVariables, Matrix ToDrifts, double[] Diffusion)
 {
     private const int LargestDenseDimension = 200;
 
@@ -34,7 +35,10 @@ internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariab
             Vectors.Shift(draws[used[j]], -centre[j], centred[j]);
         }
 
-        double[] spreads = [.. used.Select((_, j) => TensorPrimitives.Norm<double>(centred[j]) / Math.Sqrt(draws.Columns))];
+        double[] spreads =
+        [
+            .. used.Select((_, j) => TensorPrimitives.Norm<double>(centred[j]) / Math.Sqrt(draws.Columns)),
+        ];
         if (used.Length <= Math.Min(LargestDenseDimension, draws.Columns / 4))
         {
             (int[] independent, Matrix root) = RootOfCovariance(centred);
@@ -85,10 +89,13 @@ internal sealed record Frame(int[] Coordinates, double[] Centre, Matrix ToVariab
         return (variables, drifts);
     }
 
-    /// <summary>The same L in variables where it has its plain form, so that distances in them are those of L.</summary>
+    /// <summary>
+    /// The same L in variables where it has its plain form, so that distances in them are those of L.
+    /// </summary>
     public Frame WithUnitDiffusion()
     {
-        Matrix Scaled(Matrix map) => Matrix.Create(map.Rows, map.Columns, (i, j) => map[i, j] / Math.Sqrt(Diffusion[map.Rows == 1 ? j : i]));
+        Matrix Scaled(Matrix map) =>
+            Matrix.Create(map.Rows, map.Columns, (i, j) => map[i, j] / Math.Sqrt(Diffusion[map.Rows == 1 ? j : i]));
         return new Frame(Coordinates, Centre, Scaled(ToVariables), Scaled(ToDrifts), [.. Diffusion.Select(_ => 1.0)]);
     }
 

@@ -19,7 +19,9 @@ internal sealed class FunctionBasis(BasisFunction function, int count) : BasisFu
             }
         }
 
-        Require.That(Require.IndexOfNonFinite(laplacians) < 0, "The basis function gave a gradient or a Laplacian that is not finite.");
+        Require.That(
+            Require.IndexOfNonFinite(laplacians) < 0,
+            "The basis function gave a gradient or a Laplacian that is not finite.");
         controls.FillTransposed(laplacians);
     }
 

@@ -49,7 +49,8 @@ internal sealed class SteinProbes : BasisFunctions
                 (double centre, double scale) = (probes.centres[j], probes.scales[j]);
                 for (int i = 0; i < points.Columns; i += V.Count)
                 {
-                    V u = (points.Load<V>(coordinate, i) - centre) * (1 / scale), score = scores.Load<V>(coordinate, i) * scale;
+                    V u = (points.Load<V>(coordinate, i) - centre) * (1 / scale),
+                        score = scores.Load<V>(coordinate, i) * scale;
                     V bell = 1.0 / V.MultiplyAdd(u, u, 1.0);
                     controls.Store(PerCoordinate * j, i, score);
                     controls.Store(PerCoordinate * j + 1, i, V.MultiplyAdd(u, score, 1.0));

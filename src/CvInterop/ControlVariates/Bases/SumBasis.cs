@@ -13,7 +13,13 @@ internal sealed class SumBasis(params BasisFunctions[] parts) : BasisFunctions
     {
         for (int i = 0, first = 0; i < parts.Length; first += parts[i++].Count)
         {
-            parts[i].Evaluate(points, scores, psi.RowsFrom(first, parts[i].Count), controls.RowsFrom(first, parts[i].Count), psiWanted - first);
+            parts[i]
+                .Evaluate(
+                    points,
+                    scores,
+                    psi.RowsFrom(first, parts[i].Count),
+                    controls.RowsFrom(first, parts[i].Count),
+                    psiWanted - first);
         }
     }
 
@@ -21,7 +27,12 @@ internal sealed class SumBasis(params BasisFunctions[] parts) : BasisFunctions
     {
         for (int i = 0, first = 0; i < parts.Length; first += parts[i++].Count)
         {
-            parts[i].Differentiate(coordinate, points, psi.RowsFrom(first, parts[i].Count), derivatives.RowsFrom(first, parts[i].Count));
+            parts[i]
+                .Differentiate(
+                    coordinate,
+                    points,
+                    psi.RowsFrom(first, parts[i].Count),
+                    derivatives.RowsFrom(first, parts[i].Count));
         }
     }
 }

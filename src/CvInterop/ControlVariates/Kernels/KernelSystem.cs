@@ -6,7 +6,9 @@ namespace CvInterop.ControlVariates;
 /// Fits f = constant + kernel part + polynomial part on distinct draws. Where every draw is a node, that is the
 /// interpolant of least norm in its kernel part; with fewer nodes (the Nyström approximation), a least-squares fit.
 /// </summary>
-/// <param name="controls">A row for each node and then for each polynomial control variate; a column for each draw.</param>
+/// <param name="controls">
+/// A row for each node and then for each polynomial control variate; a column for each draw.
+/// </param>
 /// <param name="nodes">The draw at which each node lies.</param>
 /// <param name="responses">A row for each response.</param>
 internal sealed class KernelSystem(Matrix controls, int[] nodes, Matrix responses)
@@ -28,10 +30,12 @@ internal sealed class KernelSystem(Matrix controls, int[] nodes, Matrix response
         }
 
         Matrix f = responses.Pick(Enumerable.Range(0, responses.Rows), draws);
-        Matrix trend = Matrix.Create(Polynomials + 1, draws.Length, (j, i) => j == 0 ? 1 : controls[nodes.Length + j - 1, draws[i]]);
-        (Matrix weights, Matrix beta) = nodes.Length == controls.Columns
-            ? Interpolate(usedNodes, trend, f)
-            : Regress(controls.Pick(usedNodes, draws), trend, f);
+        Matrix trend = Matrix.Create(Polynomials + 1, draws.Length, (j, i) =>
+            j == 0 ? 1 : controls[nodes.Length + j - 1, draws[i]]);
+        (Matrix weights, Matrix beta) =
+            nodes.Length == controls.Columns
+                ? Interpolate(usedNodes, trend, f)
+                : Regress(controls.Pick(usedNodes, draws), trend, f);
         for (int r = 0; r < f.Rows; r++)
         {
             foreach ((int i, int node) in usedNodes.Index())
@@ -74,7 +78,12 @@ internal sealed class KernelSystem(Matrix controls, int[] nodes, Matrix response
         LinearAlgebra algebra = LinearAlgebra.For(design.Rows);
         var gram = new Matrix(design.Rows, design.Rows);
         algebra.AddGram(design, gram);
-        return new LinearSystem(gram, algebra.Product(f, design), 1, new double[design.Rows], isSymmetric: true).Solve(design.Rows, penalty);
+        return new LinearSystem(
+            gram,
+            algebra.Product(f, design),
+            1,
+            new double[design.Rows],
+            isSymmetric: true).Solve(design.Rows, penalty);
     }
 
     /// <summary>The Cholesky factor, with as little added to the diagonal as rounding demands.</summary>
@@ -94,6 +103,7 @@ internal sealed class KernelSystem(Matrix controls, int[] nodes, Matrix response
             }
         }
 
-        throw new InvalidInputException("The kernel matrix overflows; the length scale is far from the scale of the draws.");
+        throw new InvalidInputException(
+            "The kernel matrix overflows; the length scale is far from the scale of the draws.");
     }
 }

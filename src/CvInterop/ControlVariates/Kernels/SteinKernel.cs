@@ -12,7 +12,9 @@ public enum KernelShape
     /// <summary>exp(-z / l^2).</summary>
     Gaussian,
 
-    /// <summary>Matérn, of smoothness 5/2 under a first-order Stein operator and 9/2 under a second-order one.</summary>
+    /// <summary>
+    /// Matérn, of smoothness 5/2 under a first-order Stein operator and 9/2 under a second-order one.
+    /// </summary>
     Matern,
 }
 
@@ -36,7 +38,10 @@ internal sealed record SteinKernel(KernelShape Shape, double LengthScale, int Or
         {
             // Each derivative lowers the smoothness by one, and the half-integer Bessel functions are polynomials.
             double squaredPace = (Order == 1 ? 5 : 9) * rate;
-            V t = V.Sqrt(z * squaredPace), factor = Exp.Of(0.0 - t) * (Order == 1 ? 1 / 3.0 : 1 / 105.0), below = 1.0, here = t + 1.0;
+            V t = V.Sqrt(z * squaredPace),
+                factor = Exp.Of(0.0 - t) * (Order == 1 ? 1 / 3.0 : 1 / 105.0),
+                below = 1.0,
+                here = t + 1.0;
             for (int n = 2 * Order, degree = 0; n >= 0; n--, degree++)
             {
                 phi[n] = below * factor * Math.Pow(-squaredPace / 2, n);
@@ -53,7 +58,13 @@ internal sealed record SteinKernel(KernelShape Shape, double LengthScale, int Or
         }
     }
 
-    private readonly struct Loop(SteinKernel kernel, Matrix nodes, Matrix nodeScores, Matrix points, Matrix scores, Matrix values) : IKernel
+    private readonly struct Loop(
+        SteinKernel kernel,
+        Matrix nodes,
+        Matrix nodeScores,
+        Matrix points,
+        Matrix scores,
+        Matrix values) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<V>()
@@ -69,16 +80,24 @@ internal sealed record SteinKernel(KernelShape Shape, double LengthScale, int Or
                     V z = 0.0, here = 0.0, there = 0.0, both = 0.0;
                     for (int j = 0; j < points.Rows; j++)
                     {
-                        V r = points.Load<V>(j, i) - nodes[j, node], score = scores.Load<V>(j, i), other = nodeScores[j, node];
+                        V r = points.Load<V>(j, i) - nodes[j, node],
+                            score = scores.Load<V>(j, i),
+                            other = nodeScores[j, node];
                         (z, here) = (V.MultiplyAdd(r, r, z), V.MultiplyAdd(r, score, here));
                         (there, both) = (V.MultiplyAdd(r, other, there), V.MultiplyAdd(score, other, both));
                     }
 
                     kernel.Derivatives(z, phi.AsSpan());
-                    values.Store(node, i, kernel.Order == 1
-                        ? phi[0] * both - 2 * phi[1] * (here - there + d) - 4 * z * phi[2]
-                        : 16 * z * (z * phi[4] + (2 + d) * phi[3]) + 4 * (2 + d) * d * phi[2]
-                            + 4 * (2 * z * phi[3] + (2 + d) * phi[2]) * (here - there) - 4 * phi[2] * here * there - 2 * phi[1] * both);
+                    values.Store(
+                        node,
+                        i,
+                        kernel.Order == 1
+                            ? phi[0] * both - 2 * phi[1] * (here - there + d) - 4 * z * phi[2]
+                            : 16 * z * (z * phi[4] + (2 + d) * phi[3])
+                                + 4 * (2 + d) * d * phi[2]
+                                + 4 * (2 * z * phi[3] + (2 + d) * phi[2]) * (here - there)
+                                - 4 * phi[2] * here * there
+                                - 2 * phi[1] * both);
                 }
             }
         }

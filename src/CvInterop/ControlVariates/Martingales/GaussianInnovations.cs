@@ -6,7 +6,9 @@ using MathNet.Numerics;
 
 namespace CvInterop.ControlVariates;
 
-/// <summary>The closed form for a step that adds Gaussian noise to a function of the last draw: ULA and Euler schemes.</summary>
+/// <summary>
+/// The closed form for a step that adds Gaussian noise to a function of the last draw: ULA and Euler schemes.
+/// </summary>
 /// <param name="basis">In a frame that only centres and scales.</param>
 /// <param name="layout">Of the noise.</param>
 /// <param name="noiseOrder">K.</param>
@@ -52,11 +54,15 @@ internal sealed class GaussianInnovations(PolynomialBasis basis, NoiseLayout lay
         return innovations;
     }
 
-    /// <summary>With independent coordinates, the projection of a monomial is the product of those of its powers.</summary>
+    /// <summary>
+    /// With independent coordinates, the projection of a monomial is the product of those of its powers.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private Matrix Truncated(NoisyPath path)
     {
-        Matrix means = new(frame.Dimension, path.Length), innovations = new(basis.Count, path.Length), inHermite = PowersInHermite(basis.Order);
+        Matrix means = new(frame.Dimension, path.Length),
+            innovations = new(basis.Count, path.Length),
+            inHermite = PowersInHermite(basis.Order);
         Matrix[] loadings = Loadings(path, means);
         Matrix projected = new(frame.Dimension, basis.Order + 1), expected = new(frame.Dimension, basis.Order + 1);
         (int, int)[][] factors = [.. Enumerable.Range(0, basis.Count).Select(m => monomials.Powers(m).ToArray())];
@@ -73,9 +79,13 @@ internal sealed class GaussianInnovations(PolynomialBasis basis, NoiseLayout lay
                     // The binomial terms of (mean + loading z)^power.
                     for (int e = 0; e <= power; e++)
                     {
-                        double term = SpecialFunctions.Binomial(power, e) * Math.Pow(means[j, l], power - e) * Math.Pow(loadings[j][0, l], e);
+                        double term =
+                            SpecialFunctions.Binomial(power, e)
+                            * Math.Pow(means[j, l], power - e)
+                            * Math.Pow(loadings[j][0, l], e);
                         expected[j, power] += term * inHermite[e, 0];
-                        projected[j, power] += term * TensorPrimitives.Dot<double>(inHermite[e][..hermite.Length], hermite);
+                        projected[j, power] +=
+                            term * TensorPrimitives.Dot<double>(inHermite[e][..hermite.Length], hermite);
                     }
                 }
             }
@@ -100,16 +110,20 @@ internal sealed class GaussianInnovations(PolynomialBasis basis, NoiseLayout lay
     /// <paramref name="means"/> receive the variables less that noise.
     /// </summary>
     private Matrix[] Loadings(NoisyPath path, Matrix means) =>
-    [
-        .. frame.Coordinates.Select((coordinate, j) =>
-        {
-            var loadings = new Matrix(layout.IsMatrix ? layout.Normals : 1, path.Length);
-            loadings.Add(path.Noise.RowsFrom(layout.FirstScale + coordinate * loadings.Rows % layout.Scales, loadings.Rows), frame.ToVariables[0, j]);
-            double[] moved = new double[path.Length];
-            for (int k = 0; k < loadings.Rows; k++)
-            {
-                Vectors.MultiplyAdd(loadings[k], path.Noise[layout.IsMatrix ? k : coordinate], moved, moved);
-            }
+        [
+            .. frame.Coordinates.Select(
+                (coordinate, j) =>
+                {
+                    var loadings = new Matrix(layout.IsMatrix ? layout.Normals : 1, path.Length);
+                    loadings.Add(
+                        path.Noise.RowsFrom(
+                            layout.FirstScale + coordinate * loadings.Rows % layout.Scales, loadings.Rows),
+                        frame.ToVariables[0, j]);
+                    double[] moved = new double[path.Length];
+                    for (int k = 0; k < loadings.Rows; k++)
+                    {
+                        Vectors.MultiplyAdd(loadings[k], path.Noise[layout.IsMatrix ? k : coordinate], moved, moved);
+                    }
 
             path.Monomials[j].CopyTo(means[j]);
             Vectors.AddScaled(-1, moved, means[j]);

@@ -22,12 +22,20 @@ internal sealed class RegressedInnovations : Innovations
     // For each regressor, a row for each monomial and a column for each phi_k.
     private readonly Matrix[] coefficients;
 
-    public RegressedInnovations(PolynomialBasis basis, NoiseLayout layout, int noiseOrder, IReadOnlyList<NoisyPath> training)
+    public RegressedInnovations(
+        PolynomialBasis basis, NoiseLayout layout, int noiseOrder, IReadOnlyList<NoisyPath> training)
     {
         (this.layout, this.noiseOrder, variables) = (layout, noiseOrder, basis.Frame.Dimension);
-        int degree = Enumerable.Range(1, noiseOrder + 1).LastOrDefault(total => Monomials.CountFor(layout.FirstScale, total, false) <= MostProducts, 1);
+        int degree = Enumerable
+            .Range(1, noiseOrder + 1)
+            .LastOrDefault(total => Monomials.CountFor(layout.FirstScale, total, false) <= MostProducts, 1);
         products = new Monomials(layout.FirstScale, degree, diagonal: false);
-        used = [.. Enumerable.Range(0, products.Count).Where(k => products.Powers(k).All(factor => factor.Power <= noiseOrder))];
+        used =
+        [
+            .. Enumerable
+                .Range(0, products.Count)
+                .Where(k => products.Powers(k).All(factor => factor.Power <= noiseOrder)),
+        ];
         Matrix gram = new(variables + 1, variables + 1);
         Matrix[] sums = [.. Enumerable.Range(0, variables + 1).Select(_ => new Matrix(basis.Count, used.Length))];
         foreach ((Matrix before, Matrix after, Matrix noise) in training.SelectMany(Steps))
@@ -37,12 +45,26 @@ internal sealed class RegressedInnovations : Innovations
             LinearAlgebra.Managed.AddGram(regressors, gram);
             for (int g = 0; g < sums.Length; g++)
             {
-                LinearAlgebra.Managed.AddProduct(NormalEquations.Weighted(change, regressors[g], new Matrix(change.Rows, change.Columns)), phi, sums[g]);
+                LinearAlgebra.Managed.AddProduct(
+                    NormalEquations.Weighted(change, regressors[g], new Matrix(change.Rows, change.Columns)),
+                    phi,
+                    sums[g]);
             }
         }
 
-        Matrix inverse = new LinearSystem(gram, Matrix.Identity(gram.Rows), 1, new double[gram.Rows], isSymmetric: true).Solve(gram.Rows, Penalty.None);
-        coefficients = [.. sums.Select((_, g) => Matrix.Create(basis.Count, used.Length, (m, k) => sums.Select((sum, h) => inverse[g, h] * sum[m, k]).Sum()))];
+        Matrix inverse = new LinearSystem(
+            gram,
+            Matrix.Identity(gram.Rows),
+            1,
+            new double[gram.Rows],
+            isSymmetric: true).Solve(gram.Rows, Penalty.None);
+        coefficients =
+        [
+            .. sums.Select(
+                (_, g) =>
+                    Matrix.Create(basis.Count, used.Length, (m, k) =>
+                        sums.Select((sum, h) => inverse[g, h] * sum[m, k]).Sum())),
+        ];
     }
 
     public override Matrix Of(NoisyPath path)
@@ -55,7 +77,9 @@ internal sealed class RegressedInnovations : Innovations
             for (int g = 0; g < coefficients.Length; g++)
             {
                 Matrix explained = LinearAlgebra.Managed.Product(coefficients[g], phi);
-                innovations.Slice(.., first..(first + noise.Columns)).Add(NormalEquations.Weighted(explained, regressors[g], explained));
+                innovations
+                    .Slice(.., first..(first + noise.Columns))
+                    .Add(NormalEquations.Weighted(explained, regressors[g], explained));
             }
 
             first += noise.Columns;
@@ -70,7 +94,10 @@ internal sealed class RegressedInnovations : Innovations
         for (int first = 1; first < path.Length; first += DrawBlock.Capacity)
         {
             int end = Math.Min(path.Length, first + DrawBlock.Capacity);
-            yield return (path.Monomials.Slice(.., (first - 1)..(end - 1)), path.Monomials.Slice(.., first..end), path.Noise.Slice(.., first..end));
+            yield return (
+                path.Monomials.Slice(.., (first - 1)..(end - 1)),
+                path.Monomials.Slice(.., first..end),
+                path.Noise.Slice(.., first..end));
         }
     }
 
@@ -85,8 +112,10 @@ internal sealed class RegressedInnovations : Innovations
     private Matrix Phi(Matrix noise)
     {
         // For each random number and degree, its orthonormal polynomial.
-        Matrix single = new(layout.FirstScale * (noiseOrder + 1), noise.Columns), phi = new(used.Length, noise.Columns);
-        double[] values = new double[noiseOrder + 1], norms = [.. values.Select((_, k) => 1 / Math.Sqrt(SpecialFunctions.Factorial(k)))];
+        Matrix single = new(layout.FirstScale * (noiseOrder + 1), noise.Columns),
+            phi = new(used.Length, noise.Columns);
+        double[] values = new double[noiseOrder + 1],
+            norms = [.. values.Select((_, k) => 1 / Math.Sqrt(SpecialFunctions.Factorial(k)))];
         for (int j = 0; j < layout.FirstScale; j++)
         {
             for (int l = 0; l < noise.Columns; l++)
@@ -94,7 +123,8 @@ internal sealed class RegressedInnovations : Innovations
                 (j < layout.Normals ? (Family)Hermite : Legendre)(noise[j, l], values);
                 for (int k = 1; k <= noiseOrder; k++)
                 {
-                    single[j * values.Length + k, l] = values[k] * (j < layout.Normals ? norms[k] : Math.Sqrt(2 * k + 1));
+                    single[j * values.Length + k, l] =
+                        values[k] * (j < layout.Normals ? norms[k] : Math.Sqrt(2 * k + 1));
                 }
             }
         }

@@ -18,7 +18,10 @@ internal sealed class Checks
         Events = new EventCheck(summary);
 
         // Our own samplers' scores are right. For another's bias there is room, but not enough to hide a factor of 2.
-        double widening = source.Report is { Options.IsUnadjusted: true } ? double.PositiveInfinity : isUnadjusted ? 0.7 : 0;
+        double widening =
+            source.Report is { Options.IsUnadjusted: true } ? double.PositiveInfinity
+            : isUnadjusted ? 0.7
+            : 0;
         stein = Mixing.IsStuck ? null : new SteinCheck(summary, names, widening, threads);
     }
 
@@ -33,5 +36,10 @@ internal sealed class Checks
     public bool MayCorrect(int response) => stein is { Failed: false } && MayTighten(response % integrands);
 
     public IEnumerable<Warning> Warnings() =>
-        [.. Mixing.Warnings(), .. stein?.Warnings() ?? [], .. tails.Warnings(), .. Mixing.IsStuck ? [] : Events.Warnings()];
+        [
+            .. Mixing.Warnings(),
+            .. stein?.Warnings() ?? [],
+            .. tails.Warnings(),
+            .. Mixing.IsStuck ? [] : Events.Warnings(),
+        ];
 }

@@ -5,7 +5,9 @@ using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Estimation;
 
-/// <summary>Looks in the thinned chains for ones that are stuck or that disagree. No control variate mends either.</summary>
+/// <summary>
+/// Looks in the thinned chains for ones that are stuck or that disagree. No control variate mends either.
+/// </summary>
 internal sealed class MixingCheck
 {
     private const double LargestRhat = 1.05;
@@ -24,13 +26,17 @@ internal sealed class MixingCheck
         Matrix points = summary.FirstPoints.Transposed();
         bool Moves(Range batches) => Enumerable.Range(0, points.Rows).Any(j => Frame.Varies(points[j][batches]));
         int[] still = [.. Enumerable.Range(0, batching.Chains).Where(chain => !Moves(batching.OfChain(chain)))];
-        stuckChains = still.Length == batching.Chains ? still : Array.FindAll(still, c => batching.Lengths[c] >= ShortestJudgedChain);
+        stuckChains =
+            still.Length == batching.Chains
+                ? still
+                : Array.FindAll(still, c => batching.Lengths[c] >= ShortestJudgedChain);
 
         // A coordinate that is also an integrand is ranked once.
         IReadOnlyList<string> integrands = summary.Design.Names;
         int[] others = [.. Enumerable.Range(0, points.Rows).Where(j => !IsIntegrand(summary, points[j], j))];
         double[] rhats = new double[integrands.Count + others.Length];
-        double[] Series(int i) => i < integrands.Count ? summary.FirstValues.Column(i) : points[others[i - integrands.Count]].ToArray();
+        double[] Series(int i) =>
+            i < integrands.Count ? summary.FirstValues.Column(i) : points[others[i - integrands.Count]].ToArray();
         threads.Run(rhats.Length, i => rhats[i] = RhatOf(Series(i)));
 
         // Even independent draws lift the largest of many R-hats, when the chains are short.
@@ -52,15 +58,17 @@ internal sealed class MixingCheck
         {
             yield return new Warning(
                 "stuck-chain",
-                $"Chain {Spelling.List(stuckChains.Select(chain => $"{chain + 1}"))} never moved, so no error bar can be "
-                + "given. The step is probably too large; lower it or let it adapt, or leave the chain out.");
+                $"Chain {Spelling.List(stuckChains.Select(chain => $"{chain + 1}"))} never moved, so no error bar "
+                    + "can be given. The step is probably too large; lower it or let it adapt, or leave the chain "
+                    + "out.");
         }
         else if (worst.Rhat > threshold)
         {
             yield return new Warning(
                 "not-converged",
-                $"R-hat is {worst.Rhat:F2} for {worst.Name}: the chains, or their halves, disagree. They may be too short "
-                + "or lie in different modes. Control variates cannot mend that, and the error bars may be too narrow.");
+                $"R-hat is {worst.Rhat:F2} for {worst.Name}: the chains, or their halves, disagree. They may be too "
+                    + "short or lie in different modes. Control variates cannot mend that, and the error bars may "
+                    + "be too narrow.");
         }
     }
 

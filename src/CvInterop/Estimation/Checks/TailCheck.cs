@@ -38,8 +38,9 @@ internal sealed class TailCheck
         {
             yield return new Warning(
                 "heavy-tails",
-                $"The tails of {Spelling.List(names)} are so heavy that a mean or a variance may not exist. Where that matters, "
-                + "auto gives the plain average and no error bar is narrower than the plain one, which may itself be too narrow.");
+                $"The tails of {Spelling.List(names)} are so heavy that a mean or a variance may not exist. Where "
+                    + "that matters, auto gives the plain average and no error bar is narrower than the plain one, "
+                    + "which may itself be too narrow.");
         }
     }
 
@@ -52,10 +53,14 @@ internal sealed class TailCheck
         const double HighestPower = 2.7;
         double[] sorted = [.. draws];
         Array.Sort(sorted);
-        double median = sorted[sorted.Length / 2], spread = (sorted[sorted.Length * 3 / 4] - sorted[sorted.Length / 4]) / 2;
+        double median = sorted[sorted.Length / 2],
+            spread = (sorted[sorted.Length * 3 / 4] - sorted[sorted.Length / 4]) / 2;
         double[] powers =
         [
-            .. draws.Zip(scores).Where(pair => Math.Abs(pair.First - median) > FarOut * spread).Select(pair => (median - pair.First) * pair.Second),
+            .. draws
+                .Zip(scores)
+                .Where(pair => Math.Abs(pair.First - median) > FarOut * spread)
+                .Select(pair => (median - pair.First) * pair.Second),
         ];
         return spread > 0 && powers.Length >= 3 && powers.Average() is > 1 and < HighestPower;
     }
@@ -71,7 +76,11 @@ internal sealed class TailCheck
         Array.Sort(sizes);
         double[] tail = [.. sizes[^count..].Select(size => size - sizes[^(count + 1)])];
         int distinct = tail.Distinct().Count();
-        if (distinct < 20 || !(tail[count / 4] > 0) || double.IsNaN(sizes[0]) || sizes[^1] < FarOut * 2 * sizes[sizes.Length / 2])
+        if (
+            distinct < 20
+            || !(tail[count / 4] > 0)
+            || double.IsNaN(sizes[0])
+            || sizes[^1] < FarOut * 2 * sizes[sizes.Length / 2])
         {
             return double.NaN;
         }
@@ -84,8 +93,16 @@ internal sealed class TailCheck
         }
 
         const int Grid = 30;
-        double[] thetas = [.. Enumerable.Range(0, Grid).Select(j => 1 / tail[^1] + (1 - Math.Sqrt(Grid / (j + 0.5))) / (3 * tail[count / 4]))];
-        double[] logLikelihoods = [.. thetas.Select(theta => ShapeAt(theta) is var k ? count * (Math.Log(-theta / k) - k - 1) : 0)];
+        double[] thetas =
+        [
+            .. Enumerable
+                .Range(0, Grid)
+                .Select(j => 1 / tail[^1] + (1 - Math.Sqrt(Grid / (j + 0.5))) / (3 * tail[count / 4])),
+        ];
+        double[] logLikelihoods =
+        [
+            .. thetas.Select(theta => ShapeAt(theta) is var k ? count * (Math.Log(-theta / k) - k - 1) : 0),
+        ];
         double top = logLikelihoods.Max();
         double[] weights = Array.ConvertAll(logLikelihoods, value => Math.Exp(value - top));
         double shape = ShapeAt(thetas.Zip(weights, (theta, weight) => theta * weight).Sum() / weights.Sum());

@@ -19,18 +19,31 @@ internal static class AutoLadder
     public static List<Func<Recipe>[]> For(Polynomials polynomials, Batching batching, int highestOrder = HighestOrder)
     {
         long draws = batching.Draws;
-        double affordable = Math.Min((double)draws / DrawsPerFunction, Math.Max(AlwaysAffordable, Math.Sqrt(2 * Operations / draws)));
+        double affordable = Math.Min(
+            (double)draws / DrawsPerFunction, Math.Max(AlwaysAffordable, Math.Sqrt(2 * Operations / draws)));
 
         // Past the highest order that could be chosen, one more checks on it, and a second where that is cheap.
         int checking = Caution.HighestOrder(draws) + 1;
         checking += polynomials.SizeOf(checking + 1, diagonal: false) <= LargestSecondCheck ? 1 : 0;
-        int top = Math.Min(Math.Min(highestOrder, checking), Math.Max(
-            polynomials.HighestOrder(Math.Min(affordable, LargestHighOrder), diagonal: false),
-            Math.Min(2, polynomials.HighestOrder(Math.Min(Math.Min(5 * affordable, draws / 4.0), LargestSecondOrder), diagonal: false))));
+        int top = Math.Min(
+            Math.Min(highestOrder, checking),
+            Math.Max(
+                polynomials.HighestOrder(Math.Min(affordable, LargestHighOrder), diagonal: false),
+                Math.Min(
+                    2,
+                    polynomials.HighestOrder(
+                        Math.Min(Math.Min(5 * affordable, draws / 4.0), LargestSecondOrder), diagonal: false))));
 
-        // The first order is always tried, under a ridge if the draws are few; squares alone may fit where all products do not.
-        List<(int Order, bool Diagonal)> shapes = [.. Enumerable.Range(1, Math.Max(1, top)).Select(order => (order, false))];
-        if (top < 2 && highestOrder >= 2 && polynomials.SizeOf(2, diagonal: true) <= Math.Min(draws / 4.0, LargestSecondOrder))
+        // The first order is always tried, under a ridge if the draws are few; squares alone may fit where all products
+        // do not.
+        List<(int Order, bool Diagonal)> shapes =
+        [
+            .. Enumerable.Range(1, Math.Max(1, top)).Select(order => (order, false)),
+        ];
+        if (
+            top < 2
+            && highestOrder >= 2
+            && polynomials.SizeOf(2, diagonal: true) <= Math.Min(draws / 4.0, LargestSecondOrder))
         {
             shapes.Add((2, true));
         }
@@ -66,13 +79,22 @@ internal static class AutoLadder
 
         if (size <= Math.Min(LargestCv, (double)draws / DrawsPerFunction))
         {
-            yield return polynomials.Reserve($"{method with { Family = MethodFamily.Cv }}", spec with { Criterion = Criterion.Cv });
+            yield return polynomials.Reserve(
+                $"{method with { Family = MethodFamily.Cv }}",
+                spec with
+                {
+                    Criterion = Criterion.Cv,
+                });
         }
 
         int bandwidth = batching.Size * (int)Math.Ceiling(Math.Sqrt(batching.Lengths.Average()) / batching.Size);
         if (size <= Math.Min(LargestCv, draws / (double)bandwidth / 3))
         {
-            yield return polynomials.Reserve($"{method with { Family = MethodFamily.Esv }}(bandwidth {bandwidth})", spec, bandwidth, SpectralWindow.Bartlett);
+            yield return polynomials.Reserve(
+                $"{method with { Family = MethodFamily.Esv }}(bandwidth {bandwidth})",
+                spec,
+                bandwidth,
+                SpectralWindow.Bartlett);
         }
     }
 }

@@ -11,7 +11,9 @@ internal static class Caution
 
     /// <summary>The highest order that a number of effective draws can vouch for.</summary>
     public static int HighestOrder(double effectiveDraws) =>
-        effectiveDraws >= DrawsForThirdOrder ? 3 + (int)Math.Log(effectiveDraws / DrawsForThirdOrder, DrawsPerFurtherOrder) : 2;
+        effectiveDraws >= DrawsForThirdOrder
+            ? 3 + (int)Math.Log(effectiveDraws / DrawsForThirdOrder, DrawsPerFurtherOrder)
+            : 2;
 
     /// <summary>The variance to report.</summary>
     /// <param name="bar">The chosen recipe's error bar.</param>
@@ -27,10 +29,14 @@ internal static class Caution
         return gap > 9 * variance ? gap : variance;
     }
 
-    /// <summary>From the kurtosis and the skewness of a sum of nearly independent terms; 0 in the normal limit.</summary>
+    /// <summary>
+    /// From the kurtosis and the skewness of a sum of nearly independent terms; 0 in the normal limit.
+    /// </summary>
     public static double Lopsidedness(double[] terms)
     {
-        double squares = terms.Sum(x => x * x), cubes = terms.Sum(x => x * x * x), fourths = terms.Sum(x => x * x * x * x);
+        double squares = terms.Sum(x => x * x),
+            cubes = terms.Sum(x => x * x * x),
+            fourths = terms.Sum(x => x * x * x * x);
         return 4 * fourths / (squares * squares) + 16 * cubes * cubes / (squares * squares * squares);
     }
 }

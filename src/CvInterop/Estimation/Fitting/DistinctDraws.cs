@@ -17,15 +17,18 @@ internal sealed class DistinctDraws(Chains chains, (int Chain, int Draw)[] place
 
     public Matrix Scores => Gather(chain => chain.Scores, chains.Dimension);
 
-    public Matrix Quantities => chains.ValueNames.Count > 0 ? Gather(chain => chain.Values, chains.ValueNames.Count) : Points;
+    public Matrix Quantities =>
+        chains.ValueNames.Count > 0 ? Gather(chain => chain.Values, chains.ValueNames.Count) : Points;
 
     /// <summary>At most <paramref name="most"/> of them, evenly spaced.</summary>
     public static DistinctDraws Of(Chains chains, int most)
     {
         ReadOnlySpan<double> Row((int Chain, int Draw) place) => chains.Block(place.Chain, place.Draw, 1).Draws;
         var sameRow = EqualityComparer<(int, int)>.Create(
-            (a, b) => Row(a).SequenceEqual(Row(b)), place => HashCode.Combine(Row(place)[0], Row(place)[^1], Vectors.Sum(Row(place))));
-        IEnumerable<(int, int)> all = chains.Lengths.SelectMany((length, chain) => Enumerable.Range(0, length).Select(draw => (chain, draw)));
+            (a, b) => Row(a).SequenceEqual(Row(b)),
+            place => HashCode.Combine(Row(place)[0], Row(place)[^1], Vectors.Sum(Row(place))));
+        IEnumerable<(int, int)> all = chains.Lengths.SelectMany(
+            (length, chain) => Enumerable.Range(0, length).Select(draw => (chain, draw)));
         return new DistinctDraws(chains, [.. all.Distinct(sameRow)]).Thinned(most);
     }
 
@@ -37,8 +40,12 @@ internal sealed class DistinctDraws(Chains chains, (int Chain, int Draw)[] place
     public double MedianDistance(Frame frame)
     {
         Matrix u = frame.Transform(Points, Scores).Variables;
-        double Distance(int a, int b) => Math.Sqrt(Enumerable.Range(0, u.Rows).Sum(j => Math.Pow(u[j, a] - u[j, b], 2)));
-        return Enumerable.Range(0, Count).SelectMany(a => Enumerable.Range(0, a).Select(b => Distance(a, b))).Median();
+        double Distance(int a, int b) =>
+            Math.Sqrt(Enumerable.Range(0, u.Rows).Sum(j => Math.Pow(u[j, a] - u[j, b], 2)));
+        return Enumerable
+            .Range(0, Count)
+            .SelectMany(a => Enumerable.Range(0, a).Select(b => Distance(a, b)))
+            .Median();
     }
 
     private Matrix Gather(Func<Chain, ReadOnlyMemory<double>> table, int width) =>

@@ -8,8 +8,11 @@ namespace CvInterop.Estimation;
 internal sealed record Term(BasisFunctions Basis, Matrix Coefficients)
 {
     /// <summary>Adds the control variates' part to some of a summary's batch sums.</summary>
-    public void AddTo(Matrix sums, Summary summary, Range batches) => LinearAlgebra.For(Coefficients.Columns)
-        .AddProduct(Coefficients, summary.Controls(Basis).Slice(batches, ..Coefficients.Columns), sums.Slice(.., batches));
+    public void AddTo(Matrix sums, Summary summary, Range batches) =>
+        LinearAlgebra
+            .For(Coefficients.Columns)
+            .AddProduct(
+                Coefficients, summary.Controls(Basis).Slice(batches, ..Coefficients.Columns), sums.Slice(.., batches));
 }
 
 /// <summary>A method as fitted on all the training draws.</summary>
@@ -30,8 +33,13 @@ internal sealed record MethodFit(string Method, IReadOnlyList<Term> Terms, IRead
             Range part = first..Math.Min(points.Columns, first + DrawBlock.Capacity);
             foreach ((BasisFunctions basis, Matrix coefficients) in Terms)
             {
-                Matrix controls = basis.Controls(points.Slice(.., part), scores.Slice(.., part)).RowsFrom(0, coefficients.Columns);
-                LinearAlgebra.For(controls.Rows).AddProduct(coefficients.RowsFrom(0, corrected.Rows), controls.Transposed(), corrected.Slice(.., part));
+                Matrix controls = basis
+                    .Controls(points.Slice(.., part), scores.Slice(.., part))
+                    .RowsFrom(0, coefficients.Columns);
+                LinearAlgebra
+                    .For(controls.Rows)
+                    .AddProduct(
+                        coefficients.RowsFrom(0, corrected.Rows), controls.Transposed(), corrected.Slice(.., part));
             }
         }
 
@@ -56,12 +64,16 @@ internal sealed record MethodFit(string Method, IReadOnlyList<Term> Terms, IRead
 /// <summary>What a method makes of the responses.</summary>
 /// <param name="Fit">The fit on all the training draws.</param>
 /// <param name="Sums">The corrected batch sums that are averaged.</param>
-/// <param name="InSample">If those are cross-fitted, the sums under <paramref name="Fit"/>, which gauge its noise.</param>
+/// <param name="InSample">
+/// If those are cross-fitted, the sums under <paramref name="Fit"/>, which gauge its noise.
+/// </param>
 internal sealed record Correction(MethodFit Fit, Matrix Sums, Matrix? InSample = null)
 {
     /// <summary>For each response, a factor on the variance that allows for the choice of recipe.</summary>
     public IReadOnlyList<double>? Widenings { get; init; }
 
-    /// <summary>For a martingale: the sums without the chains' starts, and the variance that those add to each mean.</summary>
+    /// <summary>
+    /// For a martingale: the sums without the chains' starts, and the variance that those add to each mean.
+    /// </summary>
     public (Matrix Sums, Matrix? InSample, double[] StartVariances)? Regrouped { get; init; }
 }

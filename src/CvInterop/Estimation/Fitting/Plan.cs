@@ -25,8 +25,13 @@ internal sealed class Plan
         basis = new(() => options.Basis!.Bind(Pilot.Points, Usable));
         kernelRecipe = method => KernelRecipe.For(method, options, preview, polynomials);
         var pending = options.ParsedMethods().Select(method => (Method: method, Offer: OfferFor(method))).ToList();
-        Strategies = [.. pending.Select(item => new Strategy(
-            item.Method, [.. item.Offer.Rungs.Select(rung => rung.Select(make => make()).ToArray())], item.Offer.Chooses))];
+        Strategies =
+        [
+            .. pending.Select(item => new Strategy(
+                item.Method,
+                [.. item.Offer.Rungs.Select(rung => rung.Select(make => make()).ToArray())],
+                item.Offer.Chooses)),
+        ];
     }
 
     public Pilot Pilot { get; }
@@ -47,42 +52,71 @@ internal sealed class Plan
 
         if (method.Family is MethodFamily.Auto || method.IsKernel)
         {
-            return method.IsKernel ? ([[() => kernelRecipe(method)]], false) : (AutoLadder.For(polynomials, batching), true);
+            return method.IsKernel
+                ? (
+                    [
+                        [() => kernelRecipe(method)],
+                    ],
+                    false)
+                : (AutoLadder.For(polynomials, batching), true);
         }
 
         double size = method.UsesBasis ? basis.Value.Count : polynomials.SizeOf(method.Order!.Value, method.IsDiagonal);
         if (size > batching.Draws / 2 && method.Penalty is PenaltyKind.None)
         {
-            warnings.Add(new Warning(
-                "basis-reduced",
-                $"{method} has {size:N0} control variates, too many to fit on {batching.Draws:N0} draws, so a smaller or penalised "
-                + "fit was chosen as auto does."));
+            warnings.Add(
+                new Warning(
+                    "basis-reduced",
+                    $"{method} has {size:N0} control variates, too many to fit on {batching.Draws:N0} draws, so a "
+                        + "smaller or penalised fit was chosen as auto does."));
             return (AutoLadder.For(polynomials, batching, method.Order ?? 2), true);
         }
 
         const int Limit = BasisFunctions.LargestCount;
         Require.That(
             size <= Limit,
-            $"{method} in {Usable.Length} dimensions has {size:N0} control variates, and the limit is {Limit:N0}. The highest "
-                + $"order that fits is {polynomials.HighestOrder(Limit, method.IsDiagonal)}; or use -diagonal, or fewer coordinates.");
+            $"{method} in {Usable.Length} dimensions has {size:N0} control variates, and the limit is {Limit:N0}. "
+                + $"The highest order that fits is {polynomials.HighestOrder(Limit, method.IsDiagonal)}; or use "
+                + $"-diagonal, or fewer coordinates.");
         return method switch
         {
-            { Family: MethodFamily.Esv } when options.Bandwidth is { } given => ([[Spectral(method, $"{method}", given)]], false),
-            { Family: MethodFamily.Esv } => ([[.. Bandwidths(size).Select(width => Spectral(method, $"{method}(bandwidth {width})", width))]], true),
-            { Penalty: PenaltyKind.None } => ([[Linear(method, $"{method}", Penalty.None)]], false),
+            { Family: MethodFamily.Esv } when options.Bandwidth is { } given => (
+                [
+                    [Spectral(method, $"{method}", given)],
+                ],
+                false),
+            { Family: MethodFamily.Esv } => (
+                [
+                    [.. Bandwidths(size).Select(width => Spectral(method, $"{method}(bandwidth {width})", width))],
+                ],
+                true),
+            { Penalty: PenaltyKind.None } => (
+                [
+                    [Linear(method, $"{method}", Penalty.None)],
+                ],
+                false),
             _ => (PenaltyPath(method), true),
         };
     }
 
-    private PolynomialSpec SpecOf(Method method) => new(
-        method.Family is MethodFamily.Zv ? Criterion.Zv : options.CvMatrix is CvMatrix.Gradient ? Criterion.CvByGradients : Criterion.Cv,
-        method.Order ?? 0,
-        options.Whiten,
-        method.IsDiagonal);
+    private PolynomialSpec SpecOf(Method method) =>
+        new(
+            method.Family is MethodFamily.Zv ? Criterion.Zv
+                : options.CvMatrix is CvMatrix.Gradient ? Criterion.CvByGradients
+                : Criterion.Cv,
+            method.Order ?? 0,
+            options.Whiten,
+            method.IsDiagonal);
 
-    private Func<Recipe> Linear(Method method, string name, Penalty penalty) => method.UsesBasis
-        ? () => new LinearRecipe(name, new FitSpec(basis.Value, SpecOf(method).Criterion!.Value, basis.Value.Count), basis.Value.Count, penalty)
-        : polynomials.Reserve(name, SpecOf(method), penalty);
+    private Func<Recipe> Linear(Method method, string name, Penalty penalty) =>
+        method.UsesBasis
+            ? () =>
+                new LinearRecipe(
+                    name,
+                    new FitSpec(basis.Value, SpecOf(method).Criterion!.Value, basis.Value.Count),
+                    basis.Value.Count,
+                    penalty)
+            : polynomials.Reserve(name, SpecOf(method), penalty);
 
     private Func<Recipe> Spectral(Method method, string name, int bandwidth) => method.UsesBasis
         ? () => new SpectralRecipe(name, basis.Value, basis.Value.Count, bandwidth, options.Window)
@@ -105,9 +139,15 @@ internal sealed class Plan
                 PenaltyKind.Lasso => new(0, weight),
                 _ => new(weight / 2, weight / 2),
             };
-            return Linear(method, FormattableString.Invariant($"{method}({penalty.Ridge + penalty.Lasso:g2})"), penalty);
+            return Linear(
+                method, FormattableString.Invariant($"{method}({penalty.Ridge + penalty.Lasso:g2})"), penalty);
         }
 
-        return [.. Enumerable.Range(0, 8).Select(exponent => (Func<Recipe>[])[At(Math.Pow(10, -exponent)), At(0.3 * Math.Pow(10, -exponent))])];
+        return
+        [
+            .. Enumerable
+                .Range(0, 8)
+                .Select(exponent => (Func<Recipe>[])[At(Math.Pow(10, -exponent)), At(0.3 * Math.Pow(10, -exponent))]),
+        ];
     }
 }

@@ -16,13 +16,17 @@ internal sealed class Polynomials(Pilot pilot, int[] coordinates)
     public int Dimension => FrameOf(whiten: frames.Keys.FirstOrDefault()).Dimension;
 
     public Frame FrameOf(bool whiten) =>
-        frames.TryGetValue(whiten, out Frame? frame) ? frame : frames[whiten] = Frame.Of(pilot.Points, coordinates, whiten);
+        frames.TryGetValue(whiten, out Frame? frame)
+            ? frame
+            : frames[whiten] = Frame.Of(pilot.Points, coordinates, whiten);
 
     public double SizeOf(int order, bool diagonal) => Monomials.CountFor(Dimension, order, diagonal);
 
     /// <summary>The highest order with at most that many functions; perhaps 0.</summary>
     public int HighestOrder(double size, bool diagonal) =>
-        Dimension == 0 ? 0 : Enumerable.Range(0, Monomials.HighestOrder + 1).Last(order => SizeOf(order, diagonal) <= size);
+        Dimension == 0
+            ? 0
+            : Enumerable.Range(0, Monomials.HighestOrder + 1).Last(order => SizeOf(order, diagonal) <= size);
 
     /// <summary>Returns a function that makes the recipe, to be called once all are reserved.</summary>
     public Func<Recipe> Reserve(string name, PolynomialSpec spec, Penalty penalty = default)
@@ -43,11 +47,14 @@ internal sealed class Polynomials(Pilot pilot, int[] coordinates)
         return () => new SpectralRecipe(name, BasisOf(spec), (int)SizeOf(spec.Order, spec.Diagonal), bandwidth, window);
     }
 
-    private IEnumerable<PolynomialSpec> KinOf(PolynomialSpec spec) => reserved.Where(other => (other.Whiten, other.Diagonal) == (spec.Whiten, spec.Diagonal));
+    private IEnumerable<PolynomialSpec> KinOf(PolynomialSpec spec) =>
+        reserved.Where(other => (other.Whiten, other.Diagonal) == (spec.Whiten, spec.Diagonal));
 
-    private PolynomialBasis BasisOf(PolynomialSpec spec) => bases.TryGetValue((spec.Whiten, spec.Diagonal), out PolynomialBasis? basis)
-        ? basis
-        : bases[(spec.Whiten, spec.Diagonal)] = new PolynomialBasis(FrameOf(spec.Whiten), KinOf(spec).Max(other => other.Order), spec.Diagonal);
+    private PolynomialBasis BasisOf(PolynomialSpec spec) =>
+        bases.TryGetValue((spec.Whiten, spec.Diagonal), out PolynomialBasis? basis)
+            ? basis
+            : bases[(spec.Whiten, spec.Diagonal)] = new PolynomialBasis(
+                FrameOf(spec.Whiten), KinOf(spec).Max(other => other.Order), spec.Diagonal);
 }
 
 internal readonly record struct PolynomialSpec(Criterion? Criterion, int Order, bool Whiten, bool Diagonal);

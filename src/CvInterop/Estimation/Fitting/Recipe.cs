@@ -20,11 +20,13 @@ internal abstract record Recipe(string Name, BasisFunctions Basis, int Size)
 }
 
 /// <summary>A criterion's linear system, perhaps with a penalty.</summary>
-internal sealed record LinearRecipe(string Name, FitSpec Fit, int Size, Penalty Penalty = default) : Recipe(Name, Fit.Basis, Size)
+internal sealed record LinearRecipe(string Name, FitSpec Fit, int Size, Penalty Penalty = default)
+    : Recipe(Name, Fit.Basis, Size)
 {
     public override FitSpec Equations => Fit;
 
-    public override Matrix Solve(Training training, int? withoutFold) => training.System(Fit, withoutFold).Solve(Size, Penalty, training.Cutoff);
+    public override Matrix Solve(Training training, int? withoutFold) =>
+        training.System(Fit, withoutFold).Solve(Size, Penalty, training.Cutoff);
 }
 
 /// <summary>What a method may use: one recipe, or several to choose from by their held-out variance.</summary>

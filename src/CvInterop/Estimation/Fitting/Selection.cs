@@ -5,7 +5,8 @@ namespace CvInterop.Estimation;
 /// <summary>Picks a recipe for each response by its held-out variance, beginning with the plain average.</summary>
 internal sealed class Selection
 {
-    // The held-out variances are noisy and the winner's is too low, so it must win clearly, except along a penalty's path.
+    // The held-out variances are noisy and the winner's is too low, so it must win clearly, except along a penalty's
+    // path.
     private const double RequiredGain = 0.8;
 
     private readonly ErrorBars errorBars;
@@ -19,16 +20,20 @@ internal sealed class Selection
     /// <param name="threads">For the error bars.</param>
     public Selection(Summary summary, Func<int, bool> mayCorrect, Threads threads)
     {
-        (errorBars, this.threads, heldOut, inSample) = (new ErrorBars(summary), threads, summary.PlainSums(), summary.PlainSums());
+        (errorBars, this.threads, heldOut, inSample) = (
+            new ErrorBars(summary), threads, summary.PlainSums(), summary.PlainSums());
         highestOrder = Caution.HighestOrder(errorBars.EffectiveDraws().DefaultIfEmpty().Average());
         picks = new Pick[heldOut.Rows];
-        threads.Run(picks.Length, r => picks[r] = new Pick(errorBars.Of(heldOut[r]), mayCorrect(r), errorBars.RoundingVariance(r)));
+        threads.Run(picks.Length, r =>
+            picks[r] = new Pick(errorBars.Of(heldOut[r]), mayCorrect(r), errorBars.RoundingVariance(r)));
     }
 
     /// <summary>Whether any response could still gain.</summary>
     public bool IsOpen => picks.Any(pick => pick.IsOpen);
 
-    /// <summary>Past the order that can be vouched for, one recipe an order is enough to check on the chosen one.</summary>
+    /// <summary>
+    /// Past the order that can be vouched for, one recipe an order is enough to check on the chosen one.
+    /// </summary>
     public IEnumerable<Recipe> WorthTrying(Recipe[] rung) =>
         rung[0].Order > highestOrder ? rung.Where(recipe => recipe is LinearRecipe { Penalty.Ridge: 0 }).Take(1) : rung;
 
@@ -38,7 +43,9 @@ internal sealed class Selection
         bool won = false;
         threads.Run(picks.Length, r =>
         {
-            if (picks[r].IsOpen && Consider(picks[r], recipe, errorBars.Of(candidate.Sums[r], candidate.InSample!.Value[r])))
+            if (
+                picks[r].IsOpen
+                && Consider(picks[r], recipe, errorBars.Of(candidate.Sums[r], candidate.InSample!.Value[r])))
             {
                 (picks[r].Coefficients, won) = (candidate.Fit.Terms[0].Coefficients[r].ToArray(), true);
                 candidate.Sums[r].CopyTo(heldOut[r]);
@@ -52,16 +59,27 @@ internal sealed class Selection
     {
         Term[] terms =
         [
-            .. picks.Select(pick => pick.Recipe).OfType<Recipe>().GroupBy(recipe => recipe.Basis).Select(kin => new Term(
-                kin.Key,
-                Matrix.Create(picks.Length, kin.Max(recipe => recipe.Size), (r, j) =>
-                    picks[r].Recipe?.Basis == kin.Key ? picks[r].Coefficients.ElementAtOrDefault(j) : 0))),
+            .. picks
+                .Select(pick => pick.Recipe)
+                .OfType<Recipe>()
+                .GroupBy(recipe => recipe.Basis)
+                .Select(kin => new Term(
+                    kin.Key,
+                    Matrix.Create(picks.Length, kin.Max(recipe => recipe.Size), (r, j) =>
+                        picks[r].Recipe?.Basis == kin.Key ? picks[r].Coefficients.ElementAtOrDefault(j) : 0))),
         ];
         var fit = new MethodFit(method, terms, [.. picks.Select(pick => pick.Recipe?.Name ?? "plain")]);
-        double Widening(Pick pick, int r) => pick.Recipe is not { Order: > 0 and int order } || !pick.IsOpen
-            ? 1
-            : Caution.Variance(pick.Bar, order, Caution.Lopsidedness(errorBars.Stretches(heldOut[r], pick.Bar)), pick.Check.Mean) / pick.Bar.Variance;
-        return cross ? new Correction(fit, heldOut, inSample) { Widenings = [.. picks.Select(Widening)] } : new Correction(fit, inSample);
+        double Widening(Pick pick, int r) =>
+            pick.Recipe is not { Order: > 0 and int order } || !pick.IsOpen
+                ? 1
+                : Caution.Variance(
+                    pick.Bar,
+                    order,
+                    Caution.Lopsidedness(errorBars.Stretches(heldOut[r], pick.Bar)),
+                    pick.Check.Mean) / pick.Bar.Variance;
+        return cross
+            ? new Correction(fit, heldOut, inSample) { Widenings = [.. picks.Select(Widening)] }
+            : new Correction(fit, inSample);
     }
 
     private bool Consider(Pick pick, Recipe recipe, ErrorBar bar)

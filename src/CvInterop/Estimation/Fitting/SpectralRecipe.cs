@@ -17,9 +17,15 @@ public enum SpectralWindow
 /// <summary>
 /// Minimises a lag-window estimate of the chain's asymptotic variance. Bartlett's estimate is the mean square of the
 /// moving sums over one bandwidth, so the cost does not depend on the bandwidth, and the flat-top window is the
-/// difference of two of Bartlett's. The sums run over batches, and never past the end of a chain or into a held-out fold.
+/// difference of two of Bartlett's. The sums run over batches, and never past the end of a chain or into a held-out
+/// fold.
 /// </summary>
-internal sealed record SpectralRecipe(string Name, BasisFunctions Basis, int Size, int Bandwidth, SpectralWindow Window) : Recipe(Name, Basis, Size)
+internal sealed record SpectralRecipe(
+    string Name,
+    BasisFunctions Basis,
+    int Size,
+    int Bandwidth,
+    SpectralWindow Window) : Recipe(Name, Basis, Size)
 {
     public override Matrix Solve(Training training, int? withoutFold)
     {
@@ -29,13 +35,17 @@ internal sealed record SpectralRecipe(string Name, BasisFunctions Basis, int Siz
         {
             (Matrix flat, Matrix flatTargets) = Bartlett(training, width / 2, withoutFold);
             double share = (double)(width / 2) / (width - width / 2);
-            (flat, flatTargets) = (Combine(1 + share, gram, -share, flat), Combine(1 + share, targets, -share, flatTargets));
+            (flat, flatTargets) = (
+                Combine(1 + share, gram, -share, flat), Combine(1 + share, targets, -share, flatTargets));
 
             // Its stationary point is no minimum if it is indefinite, and no good one if it nearly is.
-            (gram, targets) = LinearAlgebra.For(Size).TryCholesky(Combine(1, flat, -0.5, gram)) ? (flat, flatTargets) : (gram, targets);
+            (gram, targets) = LinearAlgebra.For(Size).TryCholesky(Combine(1, flat, -0.5, gram))
+                ? (flat, flatTargets)
+                : (gram, targets);
         }
 
-        return new LinearSystem(gram, targets, -1, Floors(training.Summary), isSymmetric: true).Solve(Size, Penalty.None, training.Cutoff);
+        return new LinearSystem(gram, targets, -1, Floors(training.Summary), isSymmetric: true).Solve(
+            Size, Penalty.None, training.Cutoff);
     }
 
     private static Matrix Combine(double a, Matrix first, double b, Matrix second)
@@ -53,12 +63,22 @@ internal sealed record SpectralRecipe(string Name, BasisFunctions Basis, int Siz
     private (Matrix Gram, Matrix Targets) Bartlett(Training training, int width, int? withoutFold)
     {
         Summary summary = training.Summary;
-        Matrix gram = new(Size, Size), targets = new(summary.Design.Responses, Size);
-        Range[] parts = withoutFold is null ? [Range.All] : [.. Enumerable.Range(0, summary.Batching.Folds).Where(fold => fold != withoutFold).Select(summary.Batching.OfFold)];
+        Matrix gram = new(Size, Size),
+            targets = new(summary.Design.Responses, Size);
+        Range[] parts = withoutFold is null
+            ? [Range.All]
+            :
+            [
+                .. Enumerable
+                    .Range(0, summary.Batching.Folds)
+                    .Where(fold => fold != withoutFold)
+                    .Select(summary.Batching.OfFold),
+            ];
         Matrix columns = training.Remember((Basis, Size), () => Centred(summary));
         foreach (Range part in parts)
         {
-            (Matrix partGram, Matrix partTargets) = training.Remember((Basis, Size, width, part), () => Products(columns, summary.Batching, part, width));
+            (Matrix partGram, Matrix partTargets) = training.Remember((Basis, Size, width, part), () =>
+                Products(columns, summary.Batching, part, width));
             gram.Add(partGram, 1.0 / width);
             targets.Add(partTargets, 1.0 / width);
         }
@@ -112,10 +132,12 @@ internal sealed record SpectralRecipe(string Name, BasisFunctions Basis, int Siz
     {
         for (int start = 0; start < sums.Length; start += width)
         {
-            double sum = Vectors.Sum(series[Math.Clamp(start - width, 0, series.Length)..Math.Min(start, series.Length)]);
+            double sum = Vectors.Sum(
+                series[Math.Clamp(start - width, 0, series.Length)..Math.Min(start, series.Length)]);
             for (int last = start; last < Math.Min(start + width, sums.Length); last++)
             {
-                sums[last] = sum += (last < series.Length ? series[last] : 0) - (last >= width ? series[last - width] : 0);
+                sums[last] = sum +=
+                    (last < series.Length ? series[last] : 0) - (last >= width ? series[last - width] : 0);
             }
         }
     }

@@ -16,7 +16,9 @@ internal sealed class Training(Summary summary, Threads threads, double? cutoff)
     public double? Cutoff => cutoff;
 
     public LinearSystem System(FitSpec fit, int? withoutFold) =>
-        keepsSystems ? Remember((fit, withoutFold), () => summary.System(fit, withoutFold)) : summary.System(fit, withoutFold);
+        keepsSystems
+            ? Remember((fit, withoutFold), () => summary.System(fit, withoutFold))
+            : summary.System(fit, withoutFold);
 
     /// <summary>Work that the folds or the recipes of one method share.</summary>
     public T Remember<T>(object key, Func<T> make)
@@ -40,7 +42,9 @@ internal sealed class Training(Summary summary, Threads threads, double? cutoff)
         }
 
         var fit = new MethodFit(
-            name, [new Term(recipe.Basis, recipe.Solve(this, null))], recipe.Name == name ? null : [.. Enumerable.Repeat(recipe.Name, summary.Design.Responses)]);
+            name,
+            [new Term(recipe.Basis, recipe.Solve(this, null))],
+            recipe.Name == name ? null : [.. Enumerable.Repeat(recipe.Name, summary.Design.Responses)]);
         Matrix inSample = fit.SumsOn(summary, threads);
         return cross ? new Correction(fit, CrossFitted(recipe), inSample)
             : recipe is KernelRecipe kernel ? new Correction(fit, MovedTo(kernel.Constants(this), CrossFitted(recipe)))
@@ -59,7 +63,17 @@ internal sealed class Training(Summary summary, Threads threads, double? cutoff)
             fruitless++;
             foreach (Recipe recipe in selection.WorthTrying(rung))
             {
-                Correction candidate = Fit(strategy with { Rungs = [[recipe]], Chooses = false }, cross: true, mayCorrect);
+                Correction candidate = Fit(
+                    strategy with
+                    {
+                        Rungs =
+                        [
+                            [recipe],
+                        ],
+                        Chooses = false,
+                    },
+                    cross: true,
+                    mayCorrect);
                 fruitless = selection.Consider(recipe, candidate) ? 0 : fruitless;
             }
         }

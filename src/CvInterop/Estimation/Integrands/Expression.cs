@@ -12,7 +12,8 @@ internal abstract record Expression
 
     public sealed record Number(double Value) : Expression
     {
-        public override BlockFunction Bind(IReadOnlyList<string> names, string text) => (_, values) => values.Fill(Value);
+        public override BlockFunction Bind(IReadOnlyList<string> names, string text) =>
+            (_, values) => values.Fill(Value);
     }
 
     public sealed record Name(string Text) : Expression
@@ -26,7 +27,8 @@ internal abstract record Expression
                 return new Number(Math.PI).Bind(names, text);
             }
 
-            Require.That(index >= 0, $"The integrand '{text}' uses the unknown name '{Text}'. {Spelling.Suggest(Text, names)}");
+            Require.That(
+                index >= 0, $"The integrand '{text}' uses the unknown name '{Text}'. {Spelling.Suggest(Text, names)}");
             return (quantities, values) => quantities[index].CopyTo(values);
         }
     }

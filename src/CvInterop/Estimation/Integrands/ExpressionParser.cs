@@ -16,12 +16,20 @@ internal static class ExpressionParser
     {
         Require.That(
             text.Length <= LongestText,
-            $"An integrand may have {LongestText} characters, but one has {text.Length}. Split it, or compute it in code.");
+            $"An integrand may have {LongestText} characters, but one has {text.Length}. Split it, or compute it in "
+                + $"code.");
         int depth = 0;
         foreach (char letter in text)
         {
-            depth = Math.Max(0, depth + (letter == '(' ? 1 : letter == ')' ? -1 : 0));
-            Require.That(depth <= DeepestNesting, $"An integrand may nest brackets {DeepestNesting} deep; one goes deeper.");
+            depth = Math.Max(
+                0,
+                depth
+                    + (
+                        letter == '(' ? 1
+                        : letter == ')' ? -1
+                        : 0));
+            Require.That(
+                depth <= DeepestNesting, $"An integrand may nest brackets {DeepestNesting} deep; one goes deeper.");
         }
 
         var context = new ParseContext(new Scanner(text));
@@ -41,7 +49,8 @@ internal static class ExpressionParser
         Deferred<Expression> whole = Deferred<Expression>();
         Parser<char> close = Terms.Char(')').ElseError("expected ')'.");
 
-        Parser<Expression> number = Terms.Number<double>(NumberOptions.AllowDecimalSeparator | NumberOptions.AllowExponent)
+        Parser<Expression> number = Terms
+            .Number<double>(NumberOptions.AllowDecimalSeparator | NumberOptions.AllowExponent)
             .Then<Expression>(value => new Expression.Number(value));
         Parser<string> word = Terms.Pattern(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.')
             .Then(span => span.ToString()!);
@@ -53,7 +62,8 @@ internal static class ExpressionParser
             .Then((context, parts) => Call(parts.Item1, parts.Item2, context));
         Parser<Expression> name = word.And(indices.Else(""))
             .Then<Expression>(parts => new Expression.Name(parts.Item1 + parts.Item2));
-        Parser<Expression> atom = OneOf(number, Between(Terms.Char('('), whole, close), quoted, call, name).ElseError(NoOperand);
+        Parser<Expression> atom = OneOf(number, Between(Terms.Char('('), whole, close), quoted, call, name)
+            .ElseError(NoOperand);
 
         // -x^2 is -(x^2), and x^-y^2 is x^(-(y^2)).
         Parser<Expression> power = Separated(Symbol("^", "**"), ZeroOrMany(Symbol("-", "+")).And(atom)).Then(terms =>
@@ -63,17 +73,25 @@ internal static class ExpressionParser
         Parser<Expression> sum = Chain(product, Symbol("+", "-"));
 
         // 0 < x < 1 means what it does on paper.
-        Parser<Expression> comparison = sum.And(ZeroOrMany(Symbol("<=", ">=", "==", "!=", "<", ">").And(sum))).Then(parts =>
-            parts.Item2.Count == 0 ? parts.Item1 : parts.Item2
-                .Select((next, i) => Combine(next.Item1, i == 0 ? parts.Item1 : parts.Item2[i - 1].Item2, next.Item2))
-                .Aggregate<Expression>((all, next) => Combine("and", all, next)));
-        Parser<Expression> negation = ZeroOrMany(Logical("not", "!")).And(comparison).Then(parts => Prefix(parts.Item1, parts.Item2));
+        Parser<Expression> comparison = sum.And(ZeroOrMany(Symbol("<=", ">=", "==", "!=", "<", ">").And(sum)))
+            .Then(parts =>
+                parts.Item2.Count == 0
+                    ? parts.Item1
+                    : parts
+                        .Item2.Select(
+                            (next, i) =>
+                                Combine(next.Item1, i == 0 ? parts.Item1 : parts.Item2[i - 1].Item2, next.Item2))
+                        .Aggregate<Expression>((all, next) => Combine("and", all, next)));
+        Parser<Expression> negation = ZeroOrMany(Logical("not", "!"))
+            .And(comparison)
+            .Then(parts => Prefix(parts.Item1, parts.Item2));
         whole.Parser = Chain(Chain(negation, Logical("and", "&&")), Logical("or", "||"));
         return whole.AndSkip(Terms.Pattern(_ => true).Then((context, rest) => Fail<char>(
             "expected an operator. Put a name with spaces or signs in `backquotes`.", context, rest.Length)).Else(' '));
     }
 
-    private static Parser<string> Symbol(params string[] symbols) => OneOf([.. symbols.Select(symbol => Terms.Text(symbol))]);
+    private static Parser<string> Symbol(params string[] symbols) =>
+        OneOf([.. symbols.Select(symbol => Terms.Text(symbol))]);
 
     private static Parser<string> Logical(string word, string symbol) =>
         Terms.Pattern(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.')
@@ -91,10 +109,18 @@ internal static class ExpressionParser
 
     private static Expression Call(string function, IReadOnlyList<Expression> arguments, ParseContext context)
     {
-        int arity = Operations.Unary.ContainsKey(function) ? 1 : Operations.Binary.ContainsKey(function) ? 2 : 0;
-        IEnumerable<string> known = Operations.Unary.Keys.Concat(Operations.Binary.Keys).Where(key => char.IsLetter(key[0]));
-        return arity == 0 ? Fail<Expression>($"there is no function '{function}'. {Spelling.Suggest(function, known)}", context, 1)
-            : arguments.Count != arity ? Fail<Expression>($"{function} takes {arity} argument(s), not {arguments.Count}.", context, 1)
+        int arity =
+            Operations.Unary.ContainsKey(function) ? 1
+            : Operations.Binary.ContainsKey(function) ? 2
+            : 0;
+        IEnumerable<string> known = Operations
+            .Unary.Keys.Concat(Operations.Binary.Keys)
+            .Where(key => char.IsLetter(key[0]));
+        return arity == 0
+                ? Fail<Expression>(
+                    $"there is no function '{function}'. {Spelling.Suggest(function, known)}", context, 1)
+            : arguments.Count != arity
+                ? Fail<Expression>($"{function} takes {arity} argument(s), not {arguments.Count}.", context, 1)
             : arity == 1 ? Prefix([function], arguments[0])
             : Combine(function, arguments[0], arguments[1]);
     }

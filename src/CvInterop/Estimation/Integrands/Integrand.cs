@@ -11,7 +11,8 @@ public sealed class Integrand
 {
     private readonly Func<IReadOnlyList<string>, BlockFunction> bind;
 
-    internal Integrand(string name, Func<IReadOnlyList<string>, BlockFunction> bind) => (Name, this.bind) = (name, bind);
+    internal Integrand(string name, Func<IReadOnlyList<string>, BlockFunction> bind) =>
+        (Name, this.bind) = (name, bind);
 
     /// <summary>The name in results.</summary>
     public string Name { get; }
@@ -19,7 +20,9 @@ public sealed class Integrand
     /// <summary>Whether the name is the integrand's text, so that it can be saved.</summary>
     internal bool IsExpression { get; private init; }
 
-    /// <summary>An expression over the names of the coordinates, such as <c>exp(length) + left</c> or <c>x1 > 3</c>.</summary>
+    /// <summary>
+    /// An expression over the names of the coordinates, such as <c>exp(length) + left</c> or <c>x1 > 3</c>.
+    /// </summary>
     /// <param name="expression">The text, which is also the name.</param>
     /// <exception cref="InvalidInputException">The text is no expression.</exception>
     public static Integrand Parse(string expression)
@@ -28,7 +31,8 @@ public sealed class Integrand
         Expression parsed = ExpressionParser.Parse(text);
 
         // A column may have a name like an expression, such as a-b; then that column is meant.
-        return new Integrand(text, names => (names.Contains(text) ? new Expression.Name(text) : parsed).Bind(names, text))
+        return new Integrand(text, names =>
+            (names.Contains(text) ? new Expression.Name(text) : parsed).Bind(names, text))
         {
             IsExpression = true,
         };
@@ -60,7 +64,9 @@ public sealed class Integrand
         Require.That(heldOut.IsBinary, "A predictive probability needs a logistic or a probit regression.");
         return new Integrand(name, names =>
         {
-            Require.That(names.Count == heldOut.Dimension, $"The held-out rows have {heldOut.Dimension} predictors, not {names.Count}.");
+            Require.That(
+                names.Count == heldOut.Dimension,
+                $"The held-out rows have {heldOut.Dimension} predictors, not {names.Count}.");
             return heldOut.ByRow.MeanLikelihood;
         });
     }

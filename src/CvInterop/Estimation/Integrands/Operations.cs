@@ -7,7 +7,9 @@ namespace CvInterop.Estimation;
 /// <summary>left = left (op) right.</summary>
 internal delegate void BinaryOperation(Span<double> left, ReadOnlySpan<double> right);
 
-/// <summary>The operators and functions of expressions. True is 1, false is 0, and NaN is neither: it stays NaN.</summary>
+/// <summary>
+/// The operators and functions of expressions. True is 1, false is 0, and NaN is neither: it stays NaN.
+/// </summary>
 internal static class Operations
 {
     public static readonly Dictionary<string, Action<Span<double>>> Unary = new()

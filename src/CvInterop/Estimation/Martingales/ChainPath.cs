@@ -21,8 +21,11 @@ internal sealed record ChainPath(int Chain, int First, NoisyPath Noisy, Matrix W
     {
         (int first, int count) = draws.GetOffsetAndLength(chains.Items[chain].Draws.Length / chains.Dimension);
         DrawBlock block = chains.Block(chain, first, count);
-        Matrix points = block.Columns(DrawTable.Draws), monomials = new(basis.Count, count), responses = new(design.Responses, count);
-        basis.Evaluate(points, new Matrix(points.Rows, count), monomials, new Matrix(basis.Count, count), basis.Count);
+        Matrix points = block.Columns(DrawTable.Draws),
+            monomials = new(basis.Count, count),
+            responses = new(design.Responses, count);
+        basis.Evaluate(
+            points, new Matrix(points.Rows, count), monomials, new Matrix(basis.Count, count), basis.Count);
         design.EvaluateResponses(block.Values.IsEmpty ? points : block.Columns(DrawTable.Values), responses);
         return new ChainPath(
             chain,

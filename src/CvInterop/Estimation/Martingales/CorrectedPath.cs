@@ -41,12 +41,18 @@ internal sealed record CorrectedPath(double[] Series, double Start, double Start
         double mean = paths.Sum(each => Vectors.Sum(each.Corrected.Series)) / paths.Sum(each => each.Path.Clock[^1]);
         int size = (paths.Sum(each => each.Path.Length) / 4096) | 1;
         double[] Stretches((ChainPath Path, CorrectedPath Corrected) each) =>
-        [
-            .. Enumerable.Range(0, Math.Max(1, each.Path.Length / size)).Select(i => (i * size)..Math.Min(each.Path.Length, (i + 1) * size))
-                .Select(part => Vectors.Sum(each.Corrected.Series.AsSpan(part)) - mean * Vectors.Sum(each.Path.Weights.AsSpan(part))),
-        ];
+            [
+                .. Enumerable
+                    .Range(0, Math.Max(1, each.Path.Length / size))
+                    .Select(i => (i * size)..Math.Min(each.Path.Length, (i + 1) * size))
+                    .Select(part =>
+                        Vectors.Sum(each.Corrected.Series.AsSpan(part))
+                        - mean * Vectors.Sum(each.Path.Weights.AsSpan(part))),
+            ];
         var lags = new Autocovariance([.. paths.Select(Stretches)]);
-        double variance = AsymptoticVariance.InitialSequence(lag => lags[lag], lags.Lags, VarianceEstimator.InitialMonotone).Variance;
+        double variance = AsymptoticVariance
+            .InitialSequence(lag => lags[lag], lags.Lags, VarianceEstimator.InitialMonotone)
+            .Variance;
         return Math.Max(variance, lags[0] / 2) / size;
     }
 }

@@ -26,10 +26,12 @@ internal abstract class Forecast
     public abstract Matrix Coefficients(ChainPath path, int response, double horizon);
 
     protected static double[] MeansOf(IReadOnlyList<ChainPath> paths) =>
-    [
-        .. Enumerable.Range(0, paths[0].Noisy.Monomials.Rows)
-            .Select(m => paths.Sum(path => Vectors.Sum(path.Noisy.Monomials[m])) / paths.Sum(path => (double)path.Length)),
-    ];
+        [
+            .. Enumerable
+                .Range(0, paths[0].Noisy.Monomials.Rows)
+                .Select(m =>
+                    paths.Sum(path => Vectors.Sum(path.Noisy.Monomials[m])) / paths.Sum(path => (double)path.Length)),
+        ];
 
     /// <summary>The running sums of each response, a row each, less their trend.</summary>
     protected static Matrix RunningResponses(ChainPath path, double[] means)
@@ -45,7 +47,11 @@ internal abstract class Forecast
     }
 
     protected static double[] ResponseMeans(IReadOnlyList<ChainPath> paths) =>
-        [.. Enumerable.Range(0, paths[0].Weighted.Rows).Select(r => paths.Sum(path => Vectors.Sum(path.Weighted[r])) / paths.Sum(path => path.Clock[^1]))];
+        [
+            .. Enumerable
+                .Range(0, paths[0].Weighted.Rows)
+                .Select(r => paths.Sum(path => Vectors.Sum(path.Weighted[r])) / paths.Sum(path => path.Clock[^1])),
+        ];
 
     protected static Matrix Slopes(NormalEquations equations, int size)
     {

@@ -16,7 +16,8 @@ internal sealed class PerTimeForecast : Forecast
         (int size, int length, double[] means) = (Centre.Length, training[0].Length, ResponseMeans(training));
         Require.That(
             training.Count >= 5 * (size + 1) && training.All(path => path.Length == length),
-            $"The per-time regression needs at least {5 * (size + 1)} training chains of one length, but has {training.Count}.");
+            $"The per-time regression needs at least {5 * (size + 1)} training chains of one length, but has "
+                + $"{training.Count}.");
         Matrix[] running = [.. training.Select(path => RunningResponses(path, means))];
         int[][] ends = [.. horizons.Select(training[0].HorizonEnds)];
         Matrix[] found = [.. horizons.Select((horizon, r) => slopes[(r, horizon)] = new Matrix(size, length))];
@@ -47,7 +48,8 @@ internal sealed class PerTimeForecast : Forecast
     public override Matrix Coefficients(ChainPath path, int response, double horizon)
     {
         Matrix fitted = slopes[(response, horizon)];
-        Require.That(fitted.Columns == path.Length, "The per-time regression needs training chains as long as the others.");
+        Require.That(
+            fitted.Columns == path.Length, "The per-time regression needs training chains as long as the others.");
         return fitted;
     }
 }

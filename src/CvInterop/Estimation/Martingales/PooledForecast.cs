@@ -43,13 +43,17 @@ internal sealed class PooledForecast : Forecast
             coefficients[m].Fill(slopes[rung][response, m]);
         }
 
-        for (int l = path.Length - 1, above = 0; l >= 0 && path.Clock[^1] - path.Clock[l] is var left && left < horizon; l--)
+        for (
+            int l = path.Length - 1, above = 0;
+            l >= 0 && path.Clock[^1] - path.Clock[l] is var left && left < horizon;
+            l--)
         {
             above = Array.FindIndex(horizons, above, next => next >= left);
             double from = above == 0 ? 0 : horizons[above - 1], share = (left - from) / (horizons[above] - from);
             for (int m = 0; m < Centre.Length; m++)
             {
-                coefficients[m, l] = double.Lerp(above == 0 ? 0 : slopes[above - 1][response, m], slopes[above][response, m], share);
+                coefficients[m, l] = double.Lerp(
+                    above == 0 ? 0 : slopes[above - 1][response, m], slopes[above][response, m], share);
             }
         }
 

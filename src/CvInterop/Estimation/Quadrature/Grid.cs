@@ -14,8 +14,15 @@ internal sealed class Grid
     {
         int dimension = potential.Dimension, count = dimension == 1 ? side : side * side;
         (Side, Spacing) = (side, [.. lower.Zip(upper, (from, to) => (to - from) / (side - 1))]);
-        Points = [.. Enumerable.Range(0, count * dimension).Select(at => lower[at % dimension] + Spacing[at % dimension] * Place(at / dimension, at % dimension))];
-        double[] values = new double[count], gradients = new double[Points.Length];
+        Points =
+        [
+            .. Enumerable
+                .Range(0, count * dimension)
+                .Select(at =>
+                    lower[at % dimension] + Spacing[at % dimension] * Place(at / dimension, at % dimension)),
+        ];
+        double[] values = new double[count],
+            gradients = new double[Points.Length];
         potential.Evaluate(Points, values, gradients);
         double lowest = values.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Min();
         Require.That(double.IsFinite(lowest), "The potential is nowhere finite on the grid.");
@@ -48,22 +55,36 @@ internal sealed class Grid
         const int Coarse = 129, MostWidenings = 12;
         int dimension = potential.Dimension;
         Require.That(dimension <= 2, $"Quadrature works in one or two dimensions, but the target has {dimension}.");
-        Require.That(side is null || (side >= 9 && side <= (dimension == 1 ? 1_000_000 : 400)), "A grid has from 9 to 400 points a side, or a million in one dimension.");
+        Require.That(
+            side is null || (side >= 9 && side <= (dimension == 1 ? 1_000_000 : 400)),
+            "A grid has from 9 to 400 points a side, or a million in one dimension.");
         var starts = new StartingPoints(potential, new SamplerOptions { Chains = 1 }, cancellation);
         for (int round = 0; round < MostWidenings; round++)
         {
-            double[] Corner(int sign) => [.. starts.Point(0).Zip(starts.Scales(0), (centre, scale) => centre + sign * 10 * Math.Pow(1.5, round) * scale)];
+            double[] Corner(int sign) =>
+                [
+                    .. starts
+                        .Point(0)
+                        .Zip(starts.Scales(0), (centre, scale) => centre + sign * 10 * Math.Pow(1.5, round) * scale),
+                ];
             var grid = new Grid(potential, Corner(-1), Corner(1), Coarse);
             int[] alive = [.. Enumerable.Range(0, grid.Heights.Length).Where(point => grid.Heights[point] < Depth)];
-            if (alive.All(point => Enumerable.Range(0, dimension).All(j => grid.Place(point, j) is > 0 and < Coarse - 1)))
+            if (
+                alive.All(point =>
+                    Enumerable.Range(0, dimension).All(j => grid.Place(point, j) is > 0 and < Coarse - 1)))
             {
                 double[] Edge(int sign) =>
-                    [.. grid.Spacing.Select((spacing, j) => sign * (alive.Max(point => sign * grid.Points[point * dimension + j]) + spacing))];
+                    [
+                        .. grid.Spacing.Select(
+                            (spacing, j) =>
+                                sign * (alive.Max(point => sign * grid.Points[point * dimension + j]) + spacing)),
+                    ];
                 return new Grid(potential, Edge(-1), Edge(1), side ?? (dimension == 1 ? 4001 : 201));
             }
         }
 
-        throw new InvalidInputException("The target's tails are too heavy for quadrature: its density never falls to e^-30 of its peak.");
+        throw new InvalidInputException(
+            "The target's tails are too heavy for quadrature: its density never falls to e^-30 of its peak.");
     }
 
     /// <summary>A point's index along an axis.</summary>
@@ -74,5 +95,6 @@ internal sealed class Grid
     public double Mean(ReadOnlySpan<double> values) => TensorPrimitives.Dot(values, Weights);
 
     /// <summary>The grid as weighted draws, on which a fit is a quadrature.</summary>
-    public Chains AsChains(IReadOnlyList<string> names) => new([new Chain(Points, Scores) { Weights = Weights }], names);
+    public Chains AsChains(IReadOnlyList<string> names) =>
+        new([new Chain(Points, Scores) { Weights = Weights }], names);
 }

@@ -40,7 +40,9 @@ internal sealed class PoissonSolver
         for (int i = 0; i < v.Length; i++)
         {
             int reach = Math.Min(i, band);
-            v[i] = (v[i] - TensorPrimitives.Dot<double>(factor[i][(band - reach)..band], v.AsSpan(i - reach, reach))) / factor[i, band];
+            v[i] =
+                (v[i] - TensorPrimitives.Dot<double>(factor[i][(band - reach)..band], v.AsSpan(i - reach, reach)))
+                / factor[i, band];
         }
 
         double variance = 2 * TensorPrimitives.SumOfSquares<double>(v);

@@ -64,7 +64,8 @@ internal sealed class Batching
     }
 
     /// <summary>A series over the batches, cut into chains.</summary>
-    public double[][] Split(double[] series) => [.. Enumerable.Range(0, Chains).Select(chain => series[OfChain(chain)])];
+    public double[][] Split(double[] series) =>
+        [.. Enumerable.Range(0, Chains).Select(chain => series[OfChain(chain)])];
 
     private int FirstOfFold(int fold) => (int)((long)fold * Batches / Folds);
 }

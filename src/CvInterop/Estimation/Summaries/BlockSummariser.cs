@@ -6,7 +6,9 @@ using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
 
-/// <summary>Adds blocks of draws to a summary. It owns the buffers for one block, so each thread needs its own.</summary>
+/// <summary>
+/// Adds blocks of draws to a summary. It owns the buffers for one block, so each thread needs its own.
+/// </summary>
 internal sealed class BlockSummariser
 {
     private readonly Summary summary;
@@ -22,8 +24,13 @@ internal sealed class BlockSummariser
         int largest = design.Bases.Select(basis => basis.Count).DefaultIfEmpty().Max();
         (points, scores, values) = (Buffer(design.Dimension), Buffer(design.Dimension), Buffer(design.Quantities));
         (responses, psi, controls) = (Buffer(design.Responses), Buffer(largest), Buffer(largest));
-        psiWanted = design.Fits.Where(fit => fit.Criterion is not Criterion.Zv).Select(fit => fit.Size).DefaultIfEmpty().Max();
-        spare = Buffer(design.IsWeighted || design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
+        psiWanted = design
+            .Fits.Where(fit => fit.Criterion is not Criterion.Zv)
+            .Select(fit => fit.Size)
+            .DefaultIfEmpty()
+            .Max();
+        spare = Buffer(
+            design.IsWeighted || design.Fits.Any(fit => fit.Criterion is Criterion.CvByGradients) ? largest : 0);
     }
 
     /// <param name="block">Draws that lie in one fold.</param>
@@ -84,7 +91,8 @@ internal sealed class BlockSummariser
             ref double first = ref columns[0, start];
             for (int j = 0; j < row.Length; j++)
             {
-                row[j] += Vectors.Sum(MemoryMarshal.CreateReadOnlySpan(in Unsafe.Add(ref first, j * columns.Stride), length));
+                row[j] += Vectors.Sum(
+                    MemoryMarshal.CreateReadOnlySpan(in Unsafe.Add(ref first, j * columns.Stride), length));
             }
         }
     }
@@ -100,11 +108,19 @@ internal sealed class BlockSummariser
             summary.Weights[batching.BatchOf(block.Chain, block.FirstDraw + i)] += weights[i];
         }
 
-        for (int i = (batching.Size - block.FirstDraw % batching.Size) % batching.Size; i < block.Count; i += batching.Size)
+        for (
+            int i = (batching.Size - block.FirstDraw % batching.Size) % batching.Size;
+            i < block.Count;
+            i += batching.Size)
         {
-            int draw = block.FirstDraw + i, batch = batching.BatchOf(block.Chain, draw);
-            summary.Weights[batch] += weights.IsEmpty ? Math.Min(batching.Size, batching.Lengths[block.Chain] - draw) : 0;
-            scores.Slice(scores.IsEmpty ? 0 : i * design.Dimension, scores.IsEmpty ? 0 : design.Dimension).CopyTo(summary.FirstScores[batch]);
+            int draw = block.FirstDraw + i,
+                batch = batching.BatchOf(block.Chain, draw);
+            summary.Weights[batch] += weights.IsEmpty
+                ? Math.Min(batching.Size, batching.Lengths[block.Chain] - draw)
+                : 0;
+            scores
+                .Slice(scores.IsEmpty ? 0 : i * design.Dimension, scores.IsEmpty ? 0 : design.Dimension)
+                .CopyTo(summary.FirstScores[batch]);
             draws.Slice(i * design.Dimension, design.Dimension).CopyTo(summary.FirstPoints[batch]);
             for (int k = 0; k < design.Names.Count; k++)
             {

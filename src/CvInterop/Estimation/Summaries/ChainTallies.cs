@@ -9,7 +9,10 @@ namespace CvInterop.Estimation;
 /// </summary>
 internal sealed class ChainTallies(Summary summary) : DrawSink
 {
-    private readonly SortedDictionary<int, NormalEquations[]>?[] tallies = new SortedDictionary<int, NormalEquations[]>[summary.Batching.Chains];
+    private readonly SortedDictionary<int, NormalEquations[]>?[] tallies = new SortedDictionary<
+        int,
+        NormalEquations[]
+    >[summary.Batching.Chains];
     private readonly bool[] finished = new bool[summary.Batching.Chains];
     private readonly Lock gate = new();
     private int merged;
@@ -58,6 +61,8 @@ internal sealed class ChainTallies(Summary summary) : DrawSink
     private NormalEquations[] EquationsOf(int chain, int fold)
     {
         SortedDictionary<int, NormalEquations[]> folds = tallies[chain] ??= [];
-        return folds.TryGetValue(fold, out NormalEquations[]? equations) ? equations : folds[fold] = summary.EmptyEquations();
+        return folds.TryGetValue(fold, out NormalEquations[]? equations)
+            ? equations
+            : folds[fold] = summary.EmptyEquations();
     }
 }

@@ -41,7 +41,8 @@ internal sealed class Design
     public IReadOnlyList<BasisFunctions> FittedBases { get; init; } = [];
 
     /// <summary>Every basis whose batch sums are kept.</summary>
-    public IReadOnlyList<BasisFunctions> Bases => field ??= [.. FittedBases.Concat(Probes is { Count: > 0 } ? [Probes] : []).Distinct()];
+    public IReadOnlyList<BasisFunctions> Bases =>
+        field ??= [.. FittedBases.Concat(Probes is { Count: > 0 } ? [Probes] : []).Distinct()];
 
     public IReadOnlyList<FitSpec> Fits { get; init; } = [];
 
@@ -50,7 +51,8 @@ internal sealed class Design
     {
         var responses = new Matrix(Responses, quantities.Columns);
         EvaluateResponses(quantities, responses);
-        return Matrix.Create(Responses, quantities.Columns, (r, i) => double.IsFinite(responses[r, i]) ? responses[r, i] : 0);
+        return Matrix.Create(Responses, quantities.Columns, (r, i) =>
+            double.IsFinite(responses[r, i]) ? responses[r, i] : 0);
     }
 
     public void EvaluateResponses(Matrix quantities, Matrix responses)

@@ -31,7 +31,10 @@ internal sealed class StoredDraws(Chains chains, Threads threads) : DrawSource
     {
         using var summarisers = new ThreadLocal<BlockSummariser>(() => new BlockSummariser(summary));
         using var spares = new ThreadLocal<NormalEquations[]?>();
-        TaskCompletionSource[] merged = [.. Enumerable.Range(0, summary.Batching.Folds).Select(_ => new TaskCompletionSource())];
+        TaskCompletionSource[] merged =
+        [
+            .. Enumerable.Range(0, summary.Batching.Folds).Select(_ => new TaskCompletionSource()),
+        ];
         threads.Run(summary.Batching.Folds, FillFold);
 
         void FillFold(int fold, CancellationToken token)
@@ -83,7 +86,8 @@ internal sealed class LiveDraws(SamplingRun run, Stage stage, ProgressMeter mete
         }
 
         int chains = Math.Min(stage.Chains, PreviewChains);
-        var start = new Stage($"{stage.Name}-preview", stage.FirstChain, chains, Math.Min(stage.Draws, 2 * Pilot.Size / chains));
+        var start = new Stage(
+            $"{stage.Name}-preview", stage.FirstChain, chains, Math.Min(stage.Draws, 2 * Pilot.Size / chains));
         return new LiveDraws(run, stage, meter, run.Keep(start, new ProgressMeter(null, 1)));
     }
 

@@ -71,7 +71,9 @@ internal sealed class Summary
 
     /// <summary>One for each of the design's fits, or none.</summary>
     public NormalEquations[] EmptyEquations() =>
-        Kept is Equations.None ? [] : [.. Design.Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Design.Responses))];
+        Kept is Equations.None
+            ? []
+            : [.. Design.Fits.Select(fit => new NormalEquations(fit.Criterion, fit.Size, Design.Responses))];
 
     /// <summary>
     /// Adds equations from a part of a fold; parts must come in order, for the same rounding each time. Returns false
@@ -92,6 +94,8 @@ internal sealed class Summary
     public LinearSystem System(FitSpec fit, int? withoutFold)
     {
         int index = Design.Fits.Index().First(entry => entry.Item == fit).Index;
-        return NormalEquations.SystemOf([.. equations.Where((_, fold) => fold != withoutFold).Select(fold => fold![index])]);
+        return NormalEquations.SystemOf([
+            .. equations.Where((_, fold) => fold != withoutFold).Select(fold => fold![index]),
+        ]);
     }
 }

@@ -2,11 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace CvInterop.Numerics;
 
-/// <summary>Picks the linear algebra: what CVINTEROP_BLAS names, else MKL, else OpenBLAS, else the managed code.</summary>
+/// <summary>
+/// Picks the linear algebra: what CVINTEROP_BLAS names, else MKL, else OpenBLAS, else the managed code.
+/// </summary>
 /// <param name="variable">Reads the environment.</param>
 internal sealed class BackEndSearch(Func<string, string?> variable)
 {
-    /// <summary>The key in <see cref="AppContext"/> under which the Python package leaves its environment's folder.</summary>
+    /// <summary>
+    /// The key in <see cref="AppContext"/> under which the Python package leaves its environment's folder.
+    /// </summary>
     public const string PythonPrefix = "CvInterop.PythonPrefix";
 
     private static string[] MklNames =>
@@ -26,27 +30,40 @@ internal sealed class BackEndSearch(Func<string, string?> variable)
         {
             return named switch
             {
-                null or "" => FirstUsable(MklNames) ?? ManagedLinearAlgebra.WithMklProvider() ?? FirstUsable(OpenBlasNames) ?? LinearAlgebra.Managed,
+                null or "" => FirstUsable(MklNames)
+                    ?? ManagedLinearAlgebra.WithMklProvider()
+                    ?? FirstUsable(OpenBlasNames)
+                    ?? LinearAlgebra.Managed,
                 "managed" => LinearAlgebra.Managed,
                 _ => NativeLinearAlgebra.Load(named),
             };
         }
         catch (InvalidInputException exception)
         {
-            throw new InvalidInputException($"CVINTEROP_BLAS cannot be used. {exception.Message}", exception) { HasPlace = true };
+            throw new InvalidInputException($"CVINTEROP_BLAS cannot be used. {exception.Message}", exception)
+            {
+                HasPlace = true,
+            };
         }
     }
 
     private NativeLinearAlgebra? FirstUsable(string[] names)
     {
         // pip and conda put libraries under the environment's folder.
-        string?[] roots = [variable("MKLROOT"), AppContext.GetData(PythonPrefix) as string, variable("VIRTUAL_ENV"), variable("CONDA_PREFIX")];
+        string?[] roots =
+        [
+            variable("MKLROOT"),
+            AppContext.GetData(PythonPrefix) as string,
+            variable("VIRTUAL_ENV"),
+            variable("CONDA_PREFIX"),
+        ];
         IEnumerable<string> folders =
             from root in roots
             where !string.IsNullOrEmpty(root)
             from inside in (string[])["lib", "lib/intel64", "bin", "Library/bin", "redist/intel64"]
             select Path.Combine(root, inside);
-        foreach (string path in folders.Prepend("").SelectMany(folder => names.Select(name => Path.Combine(folder, name))))
+        foreach (
+            string path in folders.Prepend("").SelectMany(folder => names.Select(name => Path.Combine(folder, name))))
         {
             try
             {

@@ -7,9 +7,12 @@ namespace CvInterop.Numerics;
 internal sealed unsafe class BlasThreads(Lapack lapack)
 {
     // MKL has a setting for each thread; OpenBLAS has one for the process.
-    private readonly delegate* unmanaged<int, int> swapLocal = (delegate* unmanaged<int, int>)lapack.Optional("MKL_Set_Num_Threads_Local");
-    private readonly delegate* unmanaged<int> getGlobal = (delegate* unmanaged<int>)lapack.Optional("openblas_get_num_threads");
-    private readonly delegate* unmanaged<int, void> setGlobal = (delegate* unmanaged<int, void>)lapack.Optional("openblas_set_num_threads");
+    private readonly delegate* unmanaged<int, int> swapLocal = (delegate* unmanaged<int, int>)
+        lapack.Optional("MKL_Set_Num_Threads_Local");
+    private readonly delegate* unmanaged<int> getGlobal = (delegate* unmanaged<int>)
+        lapack.Optional("openblas_get_num_threads");
+    private readonly delegate* unmanaged<int, void> setGlobal = (delegate* unmanaged<int, void>)
+        lapack.Optional("openblas_set_num_threads");
     private readonly Lock gate = new();
     private int callers, globalBefore;
 

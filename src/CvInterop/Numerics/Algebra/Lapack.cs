@@ -23,12 +23,15 @@ internal sealed unsafe class Lapack
         syevd = Required("dsyevd_");
         geqrf = Required("dgeqrf_");
         gelsd = Required("dgelsd_");
-        Require.That(!HasWideIntegers(), $"{path} takes 64-bit integers (ILP64) and would misread our arguments. Use an LP64 build.");
+        Require.That(
+            !HasWideIntegers(),
+            $"{path} takes 64-bit integers (ILP64) and would misread our arguments. Use an LP64 build.");
     }
 
     public bool HasSyrk => syrk != null;
 
-    public void* Optional(string symbol) => NativeLibrary.TryGetExport(library, symbol, out nint address) ? (void*)address : null;
+    public void* Optional(string symbol) =>
+        NativeLibrary.TryGetExport(library, symbol, out nint address) ? (void*)address : null;
 
     /// <summary>c += factor * op(a) * b, where op transposes if <paramref name="form"/> is T.</summary>
     public void Gemm(char form, Matrix a, Matrix b, Matrix c, double factor)
@@ -45,8 +48,11 @@ internal sealed unsafe class Lapack
     /// <summary>The upper triangle of c += a' a.</summary>
     public void Syrk(Matrix a, Matrix c)
     {
-        (int n, int k, int lda, int ldc, char upper, char form, double one) = (a.Rows, a.Columns, a.Stride, c.Stride, 'U', 'T', 1);
-        fixed (double* pA = a, pC = c)
+        (int n, int k, int lda, int ldc, char upper, char form, double one) = (
+            a.Rows, a.Columns, a.Stride, c.Stride, 'U', 'T', 1);
+        fixed (
+            double* pA = a,
+                pC = c)
         {
             ((delegate* unmanaged<P, P, P, P, P, P, P, P, P, P, nint, nint, void>)syrk)(
                 &upper, &form, &n, &k, &one, pA, &lda, &one, pC, &ldc, 1, 1);

@@ -11,7 +11,8 @@ internal abstract class LinearAlgebra
     // Under this size a native call costs more than it saves.
     private const int SmallestNativeSize = 100;
 
-    private static readonly Lazy<LinearAlgebra> Found = new(() => new BackEndSearch(Environment.GetEnvironmentVariable).Find());
+    private static readonly Lazy<LinearAlgebra> Found = new(() =>
+        new BackEndSearch(Environment.GetEnvironmentVariable).Find());
 
     /// <summary>The back end that needs no install.</summary>
     public static LinearAlgebra Managed { get; } = new ManagedLinearAlgebra(usesProvider: false);
@@ -81,7 +82,9 @@ internal abstract class LinearAlgebra
         return product;
     }
 
-    /// <summary>Judges by a triangular factor's diagonal, with a wide margin, since that can hide a lack of rank.</summary>
+    /// <summary>
+    /// Judges by a triangular factor's diagonal, with a wide margin, since that can hide a lack of rank.
+    /// </summary>
     protected static bool HasFullRank(IEnumerable<double> pivots, double cutoff) =>
         pivots.Min(Math.Abs) > Math.Sqrt(cutoff) * pivots.Max(Math.Abs);
 }

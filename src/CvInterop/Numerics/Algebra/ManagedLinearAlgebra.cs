@@ -18,8 +18,12 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
     public static LinearAlgebra? WithMklProvider()
     {
         const string Assembly = "MathNet.Numerics.Providers.MKL";
-        bool isCarried = (AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") as string)?.Contains(Assembly, StringComparison.Ordinal) ?? false;
-        return isCarried && LinearAlgebraControl.TryUseNativeMKL() ? new ManagedLinearAlgebra(usesProvider: true) : null;
+        bool isCarried = (AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") as string)?.Contains(
+            Assembly,
+            StringComparison.Ordinal) ?? false;
+        return isCarried && LinearAlgebraControl.TryUseNativeMKL()
+            ? new ManagedLinearAlgebra(usesProvider: true)
+            : null;
     }
 
     public override void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1)
@@ -101,5 +105,6 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
 
     private static DenseMatrix RowsAsColumns(Matrix matrix) => new(matrix.Columns, matrix.Rows, matrix.ToArray());
 
-    private static Matrix ColumnsAsRows(Matrix<double> matrix) => Matrix.From(matrix.ToColumnMajorArray(), matrix.RowCount);
+    private static Matrix ColumnsAsRows(Matrix<double> matrix) =>
+        Matrix.From(matrix.ToColumnMajorArray(), matrix.RowCount);
 }

@@ -57,15 +57,19 @@ internal readonly struct Matrix
     /// <summary>Lets <c>fixed</c> take a matrix.</summary>
     public ref double GetPinnableReference() => ref data[offset];
 
-    /// <summary>A vector of a row's entries, unchecked. It may reach into the padding of a matrix that has it.</summary>
+    /// <summary>
+    /// A vector of a row's entries, unchecked. It may reach into the padding of a matrix that has it.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public V Load<V>(int row, int column)
-        where V : struct, ILanes<V> => V.Load(in MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
+        where V : struct, ILanes<V> =>
+        V.Load(in MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
 
     /// <inheritdoc cref="Load"/>
     [MethodImpl(Simd.Inline)]
     public void Store<V>(int row, int column, V value)
-        where V : struct, ILanes<V> => V.Store(value, ref MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
+        where V : struct, ILanes<V> =>
+        V.Store(value, ref MemoryMarshal.GetArrayDataReference(data), offset + row * Stride + column);
 
     [MethodImpl(Simd.Inline)]
     public Matrix RowsFrom(int first, int count) => new(data, offset + first * Stride, count, Columns, Stride);

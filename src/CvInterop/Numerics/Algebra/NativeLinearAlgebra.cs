@@ -11,7 +11,8 @@ internal sealed unsafe partial class NativeLinearAlgebra : LinearAlgebra
     private readonly Lapack lapack;
 
     private NativeLinearAlgebra(Lapack lapack, string path) =>
-        (this.lapack, Threads, Name) = (lapack, new BlasThreads(lapack), NameOf(lapack) ?? $"BLAS ({Path.GetFileName(path)})");
+        (this.lapack, Threads, Name) = (
+            lapack, new BlasThreads(lapack), NameOf(lapack) ?? $"BLAS ({Path.GetFileName(path)})");
 
     public override string Name { get; }
 
@@ -91,7 +92,9 @@ internal sealed unsafe partial class NativeLinearAlgebra : LinearAlgebra
         // The QR decomposition of the matrix with the vectors beside it leaves R and Q' b.
         using BlasThreads.Scope one = Threads.JustOne();
         int size = matrix.Rows;
-        Matrix both = new(size + vectors.Rows, size), triangle = both.RowsFrom(0, size), rotated = both.RowsFrom(size, vectors.Rows);
+        Matrix both = new(size + vectors.Rows, size),
+            triangle = both.RowsFrom(0, size),
+            rotated = both.RowsFrom(size, vectors.Rows);
         matrix.Transposed().CopyTo(triangle);
         vectors.CopyTo(rotated);
         lapack.Geqrf(both);
@@ -118,7 +121,8 @@ internal sealed unsafe partial class NativeLinearAlgebra : LinearAlgebra
         void* settings = lapack.Optional("openblas_get_config");
         return settings == null
             ? null
-            : $"OpenBLAS {VersionNumber().Match(Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)settings)())!).Value}";
+            : $"OpenBLAS "
+                + $"{VersionNumber().Match(Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)settings)())!).Value}";
     }
 
     [GeneratedRegex(@"\d+(\.\d+)+")]

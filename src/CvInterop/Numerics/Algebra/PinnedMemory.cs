@@ -8,7 +8,8 @@ internal static unsafe class PinnedMemory
     private const int HugePage = 2 << 20, Page = 4096, AdviseHugePages = 14;
 
     private static readonly delegate* unmanaged<nint, nuint, int, int> Advise =
-        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+        OperatingSystem.IsLinux()
+        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
             ? (delegate* unmanaged<nint, nuint, int, int>)address
             : null;
 

@@ -41,7 +41,9 @@ internal interface ILanes<V>
     /// <summary>The value, or the bound if that is smaller. A NaN value stays NaN.</summary>
     static abstract V AtMost(V bound, V value);
 
-    /// <summary>left &lt; right ? then : otherwise, lane by lane. A NaN on either side picks <c>otherwise</c>.</summary>
+    /// <summary>
+    /// left &lt; right ? then : otherwise, lane by lane. A NaN on either side picks <c>otherwise</c>.
+    /// </summary>
     static abstract V IfLess(V left, V right, V then, V otherwise);
 
     static abstract double Sum(V value);

@@ -13,26 +13,55 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<V>
 
     public static int Count => 8;
 
-    [MethodImpl(AggressiveInlining)] public static implicit operator V(double x) => new(Vector512.Create(x));
-    [MethodImpl(AggressiveInlining)] public static V operator +(V a, V b) => new(a.v + b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator -(V a, V b) => new(a.v - b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator *(V a, V b) => new(a.v * b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator /(V a, V b) => new(a.v / b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator &(V a, V b) => new(a.v & b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator |(V a, V b) => new(a.v | b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator ^(V a, V b) => new(a.v ^ b.v);
-    [MethodImpl(AggressiveInlining)] public static V operator <<(V a, int bits) => new(a.v << bits);
-    [MethodImpl(AggressiveInlining)] public static V operator >>>(V a, int bits) => new(a.v >>> bits);
-    [MethodImpl(AggressiveInlining)] public static V Sqrt(V a) => new(Vector512.Sqrt(a.v));
-    [MethodImpl(AggressiveInlining)] public static V AtLeast(V bound, V a) => new(Vector512.MaxNative(bound.v, a.v));
-    [MethodImpl(AggressiveInlining)] public static V AtMost(V bound, V a) => new(Vector512.MinNative(bound.v, a.v));
-    [MethodImpl(AggressiveInlining)] public static double First(V a) => a.v.ToScalar();
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator V(double x) => new(Vector512.Create(x));
 
     [MethodImpl(AggressiveInlining)]
-    public static V Load(ref readonly double source, nint offset) => new(Vector512.LoadUnsafe(in source, (nuint)offset));
+    public static V operator +(V a, V b) => new(a.v + b.v);
 
     [MethodImpl(AggressiveInlining)]
-    public static void Store(V a, ref double destination, nint offset) => a.v.StoreUnsafe(ref destination, (nuint)offset);
+    public static V operator -(V a, V b) => new(a.v - b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator *(V a, V b) => new(a.v * b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator /(V a, V b) => new(a.v / b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator &(V a, V b) => new(a.v & b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator |(V a, V b) => new(a.v | b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator ^(V a, V b) => new(a.v ^ b.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator <<(V a, int bits) => new(a.v << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V operator >>>(V a, int bits) => new(a.v >>> bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static V Sqrt(V a) => new(Vector512.Sqrt(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V AtLeast(V bound, V a) => new(Vector512.MaxNative(bound.v, a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static V AtMost(V bound, V a) => new(Vector512.MinNative(bound.v, a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static double First(V a) => a.v.ToScalar();
+
+    [MethodImpl(AggressiveInlining)]
+    public static V Load(ref readonly double source, nint offset) =>
+        new(Vector512.LoadUnsafe(in source, (nuint)offset));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Store(V a, ref double destination, nint offset) =>
+        a.v.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(AggressiveInlining)]
     public static V MultiplyAdd(V a, V b, V c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));

@@ -85,7 +85,11 @@ internal static class Vectors
     }
 
     private readonly ref struct TernaryKernel<T>(
-        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, double scalar, Span<double> result) : IKernel
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        double scalar,
+        Span<double> result) : IKernel
         where T : ITernary
     {
         private readonly ReadOnlySpan<double> a = a[..result.Length], b = b[..result.Length], c = c[..result.Length];

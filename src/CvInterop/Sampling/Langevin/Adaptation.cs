@@ -58,9 +58,10 @@ internal sealed class Adaptation
             double next = steps[chain].Next(double.IsNaN(penalty) ? 0 : Math.Min(1, Math.Exp(-penalty)));
             group.SetStep(
                 chain,
-                group.Iteration == options.BurnIn ? steps[chain].Settled * (options.Kind is SamplerKind.Ula ? UnadjustedShare : 1)
-                : endsWindow ? steps[chain].Settled
-                : next);
+                group.Iteration == options.BurnIn
+                        ? steps[chain].Settled * (options.Kind is SamplerKind.Ula ? UnadjustedShare : 1)
+                    : endsWindow ? steps[chain].Settled
+                    : next);
         }
 
         foreach (ShapeEstimator shape in shapes)
@@ -82,7 +83,8 @@ internal sealed class Adaptation
     private (StepAdapter[], ShapeEstimator[]) BeginWindow()
     {
         IEnumerable<int> chains = Enumerable.Range(0, group.Count);
-        bool learnsShape = group.Preconditioner is not null && group.Iteration < windowEnd && windowEnd <= LastWindowEnd;
+        bool learnsShape =
+            group.Preconditioner is not null && group.Iteration < windowEnd && windowEnd <= LastWindowEnd;
         if (group.Preconditioner is not null)
         {
             group.WhitenCurrent();

@@ -14,15 +14,23 @@ internal sealed class ChainGroup
     private readonly RandomStream normals, thresholds;
     private readonly Matrix steps;
 
-    public ChainGroup(ILanePotential potential, long seed, int firstChain, IReadOnlyList<double[]> starts, Preconditioner? preconditioner = null)
+    public ChainGroup(
+        ILanePotential potential,
+        long seed,
+        int firstChain,
+        IReadOnlyList<double[]> starts,
+        Preconditioner? preconditioner = null)
     {
         (FirstChain, Count, Dimension, Preconditioner) = (firstChain, starts.Count, starts[0].Length, preconditioner);
         this.potential = potential;
         normals = RandomStream.Normal(seed, RandomUse.Proposal, firstChain, Count, Dimension);
         thresholds = RandomStream.Exponential(seed, RandomUse.Acceptance, firstChain, Count, 1);
-        (Current, Proposed) = (new State(Count, Dimension, preconditioner is not null), new State(Count, Dimension, preconditioner is not null));
+        (Current, Proposed) = (
+            new State(Count, Dimension, preconditioner is not null),
+            new State(Count, Dimension, preconditioner is not null));
         Matrix Row() => new(1, Count);
-        (steps, Spreads, Penalties, Moved, Accepted, NonFinite, Moves) = (Row(), Row(), Row(), Row(), Row(), Row(), new Matrix(Dimension, Count));
+        (steps, Spreads, Penalties, Moved, Accepted, NonFinite, Moves) = (
+            Row(), Row(), Row(), Row(), Row(), Row(), new Matrix(Dimension, Count));
         Current.Points.FillTransposed([.. starts.SelectMany(start => start)]);
         potential.Evaluate(Current.Points, Current.Values, Current.Gradients);
         Lowest = Current.Values.Copy();
@@ -70,14 +78,25 @@ internal sealed class ChainGroup
     /// <summary>The lowest potential seen, for a sampler that must notice divergence.</summary>
     public Matrix Lowest { get; }
 
-    /// <summary>The last proposal was accepted if its penalty was under this, which is -ln of a uniform number.</summary>
+    /// <summary>
+    /// The last proposal was accepted if its penalty was under this, which is -ln of a uniform number.
+    /// </summary>
     public Matrix Thresholds { get; private set; }
 
     /// <summary>sqrt(2h), the standard deviation of a proposal.</summary>
     public Matrix Spreads { get; }
 
     /// <summary>All that the next steps depend on, apart from the random streams.</summary>
-    public Matrix[] Memory => [Current.All, steps, Spreads, Accepted, NonFinite, Lowest, .. Preconditioner is null ? [] : (Matrix[])[Preconditioner.Entries]];
+    public Matrix[] Memory =>
+        [
+            Current.All,
+            steps,
+            Spreads,
+            Accepted,
+            NonFinite,
+            Lowest,
+            .. Preconditioner is null ? [] : (Matrix[])[Preconditioner.Entries],
+        ];
 
     public void SkipTo(long iteration, long decisions)
     {
@@ -89,13 +108,19 @@ internal sealed class ChainGroup
 
     public void SetStep(int chain, double step) => (steps[0, chain], Spreads[0, chain]) = (step, Math.Sqrt(2 * step));
 
-    /// <summary>Fills <see cref="Proposed"/> with x + drift h s(x) + sqrt(2h) z, taken in whitened coordinates.</summary>
+    /// <summary>
+    /// Fills <see cref="Proposed"/> with x + drift h s(x) + sqrt(2h) z, taken in whitened coordinates.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Propose<V>(double drift)
         where V : struct, ILanes<V>
     {
         Iteration++;
-        Matrix noise = Noise = normals.Next(), moves = Moves, gradients = Current.Whitened, from = Current.Points, to = Proposed.Points;
+        Matrix noise = Noise = normals.Next(),
+            moves = Moves,
+            gradients = Current.Whitened,
+            from = Current.Points,
+            to = Proposed.Points;
         for (int lane = 0; lane < Count; lane += V.Count)
         {
             V spread = Spreads.Load<V>(0, lane), pull = steps.Load<V>(0, lane) * -drift;
@@ -126,7 +151,9 @@ internal sealed class ChainGroup
         Matrix drawn = Thresholds = thresholds.Next(), current = Current.All, proposed = Proposed.All;
         for (int lane = 0; lane < Count; lane += V.Count)
         {
-            V zero = Proposed.ZeroIfFinite<V>(lane), penalty = Penalties.Load<V>(0, lane) + zero, threshold = drawn.Load<V>(0, lane);
+            V zero = Proposed.ZeroIfFinite<V>(lane),
+                penalty = Penalties.Load<V>(0, lane) + zero,
+                threshold = drawn.Load<V>(0, lane);
             V moved = V.IfLess(penalty, threshold, 1.0, 0.0);
             Penalties.Store(0, lane, penalty);
             Moved.Store(0, lane, moved);
@@ -134,7 +161,8 @@ internal sealed class ChainGroup
             NonFinite.Store(0, lane, NonFinite.Load<V>(0, lane) + V.IfLess(zero, 1.0, 0.0, 1.0));
             for (int row = 0; row < current.Rows; row++)
             {
-                current.Store(row, lane, V.IfLess(penalty, threshold, proposed.Load<V>(row, lane), current.Load<V>(row, lane)));
+                current.Store(
+                    row, lane, V.IfLess(penalty, threshold, proposed.Load<V>(row, lane), current.Load<V>(row, lane)));
             }
         }
     }

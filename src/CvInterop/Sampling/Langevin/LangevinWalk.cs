@@ -14,14 +14,22 @@ internal sealed class LangevinWalk : Walk
     private readonly ITransition transition, burnInTransition;
     private readonly Matrix row;
 
-    private LangevinWalk(IPotential potential, SamplerOptions options, StartingPoints starts, GradientTable? anchor, int first, int count)
+    private LangevinWalk(
+        IPotential potential, SamplerOptions options, StartingPoints starts, GradientTable? anchor, int first,
+        int count)
     {
         (this.options, row) = (options, new Matrix(1, count));
         int[] chains = [.. Enumerable.Range(first, count)];
         double[][] points = [.. chains.Select(starts.Point)];
-        minibatch = options.UsesMinibatches ? new MinibatchGradients((SumPotential)potential, options, anchor, first, points) : null;
+        minibatch = options.UsesMinibatches
+            ? new MinibatchGradients((SumPotential)potential, options, anchor, first, points)
+            : null;
         group = new ChainGroup(
-            minibatch ?? potential.AcrossLanes(count), options.Seed, first, points, Adaptation.PreconditionerFor(options, count, potential.Dimension));
+            minibatch ?? potential.AcrossLanes(count),
+            options.Seed,
+            first,
+            points,
+            Adaptation.PreconditionerFor(options, count, potential.Dimension));
         SetSteps(options.Step ?? 0);
         adaptation = options.Step is null ? new Adaptation(group, options, [.. chains.Select(starts.Scales)]) : null;
         transition = options.Kind switch
@@ -40,16 +48,24 @@ internal sealed class LangevinWalk : Walk
     public static WalkFactory Prepare(IPotential potential, SamplerOptions options, CancellationToken cancellation)
     {
         var starts = new StartingPoints(potential, options, cancellation);
-        GradientTable? anchor = options.Kind is SamplerKind.SgldFp
-            ? GradientTable.At((SumPotential)potential, ModeFinder.Find(potential, starts.Point(0), cancellation) ?? starts.Point(0))
-            : null;
+        GradientTable? anchor =
+            options.Kind is SamplerKind.SgldFp
+                ? GradientTable.At(
+                    (SumPotential)potential,
+                    ModeFinder.Find(potential, starts.Point(0), cancellation) ?? starts.Point(0))
+                : null;
         var layout = new RecordLayout(
             potential.Dimension,
             HasWeights: options.StepDecay > 0,
-            Noise: options.RecordNoise ? new NoiseLayout(potential.Dimension, HasUniform: !options.IsUnadjusted, Scales: 1) : null);
+            Noise: options.RecordNoise
+                ? new NoiseLayout(potential.Dimension, HasUniform: !options.IsUnadjusted, Scales: 1)
+                : null);
 
         // SAGA keeps a table for each chain, and minibatches gain nothing from company beyond one vector.
-        return new WalkFactory(layout, (first, count) => new LangevinWalk(potential, options, starts, anchor, first, count), options.UsesMinibatches ? 8 : 64);
+        return new WalkFactory(
+            layout,
+            (first, count) => new LangevinWalk(potential, options, starts, anchor, first, count),
+            options.UsesMinibatches ? 8 : 64);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -79,7 +95,8 @@ internal sealed class LangevinWalk : Walk
     public override void Record(Recorder recorder)
     {
         recorder.Put(DrawTable.Draws, group.Current.Points);
-        recorder.Put(DrawTable.Scores, minibatch?.Independent(group.Current.Points) ?? group.Current.Gradients, factor: -1);
+        recorder.Put(
+            DrawTable.Scores, minibatch?.Independent(group.Current.Points) ?? group.Current.Gradients, factor: -1);
         if (options.StepDecay > 0)
         {
             // A draw stands for the time until the next one.
@@ -94,9 +111,13 @@ internal sealed class LangevinWalk : Walk
     }
 
     public override ChainReport Report(int chain) =>
-        new(options.Step ?? group.StepOf(chain), group.Accepted[0, chain] / (Iteration - options.BurnIn), (long)group.NonFinite[0, chain]);
+        new(
+            options.Step ?? group.StepOf(chain),
+            group.Accepted[0, chain] / (Iteration - options.BurnIn),
+            (long)group.NonFinite[0, chain]);
 
-    public override IEnumerable<Matrix> StateOf(int chain) => [.. group.Memory.Select(part => part.ColumnView(chain)), .. minibatch?.StateOf(chain) ?? []];
+    public override IEnumerable<Matrix> StateOf(int chain) =>
+        [.. group.Memory.Select(part => part.ColumnView(chain)), .. minibatch?.StateOf(chain) ?? []];
 
     public override void SkipTo(long iteration)
     {

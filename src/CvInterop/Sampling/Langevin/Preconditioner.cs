@@ -34,8 +34,11 @@ internal sealed class Preconditioner(int chains, int dimension, bool isDense)
     }
 
     /// <summary>Multiplies a chain's dense L by the matrix whose columns are the rows given.</summary>
-    public void Transform(int chain, Matrix columns) => entries.ColumnView(chain)
-        .FillTransposed(LinearAlgebra.Managed.Product(Matrix.From(entries.Column(chain), dimension), columns).ToArray());
+    public void Transform(int chain, Matrix columns) =>
+        entries
+            .ColumnView(chain)
+            .FillTransposed(
+                LinearAlgebra.Managed.Product(Matrix.From(entries.Column(chain), dimension), columns).ToArray());
 
     /// <summary>Coordinate i of L move.</summary>
     [MethodImpl(Simd.Inline)]

@@ -16,7 +16,8 @@ internal readonly struct Rwm(ChainGroup group) : ITransition, IKernel
         group.Propose<V>(drift: 0);
         for (int lane = 0; lane < group.Count; lane += V.Count)
         {
-            group.Penalties.Store(0, lane, group.Proposed.Values.Load<V>(0, lane) - group.Current.Values.Load<V>(0, lane));
+            group.Penalties.Store(
+                0, lane, group.Proposed.Values.Load<V>(0, lane) - group.Current.Values.Load<V>(0, lane));
         }
 
         group.Decide<V>();

@@ -44,7 +44,9 @@ internal sealed class ShapeEstimator(ChainGroup group, int chain)
         }
     }
 
-    /// <summary>Limits one window's say, since a gradient that hardly varied would stretch its direction without end.</summary>
+    /// <summary>
+    /// Limits one window's say, since a gradient that hardly varied would stretch its direction without end.
+    /// </summary>
     private static double Bounded(double scale) => double.IsFinite(scale) ? Math.Clamp(scale, 1e-4, 1e4) : 1;
 
     private double DiagonalScale(int j) => Bounded(Math.Pow(draws.Scatter(j) / gradients.Scatter(j), 0.25));
@@ -54,7 +56,9 @@ internal sealed class ShapeEstimator(ChainGroup group, int chain)
     {
         LinearAlgebra algebra = LinearAlgebra.Managed;
         Matrix root = gradients.Products.Copy();
-        if (!algebra.TryCholesky(root) || Enumerable.Range(0, dimension).Any(j => !(root[j, j] > 1e-7 * Math.Sqrt(gradients.Scatter(j)))))
+        if (
+            !algebra.TryCholesky(root)
+            || Enumerable.Range(0, dimension).Any(j => !(root[j, j] > 1e-7 * Math.Sqrt(gradients.Scatter(j)))))
         {
             return null;
         }

@@ -23,10 +23,14 @@ internal sealed class State
 
     public Matrix Gradients { get; }
 
-    /// <summary>The gradients in whitened coordinates; the gradients themselves if there is no preconditioner.</summary>
+    /// <summary>
+    /// The gradients in whitened coordinates; the gradients themselves if there is no preconditioner.
+    /// </summary>
     public Matrix Whitened { get; }
 
-    /// <summary>0 where the potential and its gradient are finite, else NaN: that is what zero times them gives.</summary>
+    /// <summary>
+    /// 0 where the potential and its gradient are finite, else NaN: that is what zero times them gives.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public V ZeroIfFinite<V>(int lane)
         where V : struct, ILanes<V>

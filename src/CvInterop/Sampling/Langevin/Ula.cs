@@ -3,7 +3,9 @@ using CvInterop.Numerics;
 
 namespace CvInterop.Sampling;
 
-/// <summary>The unadjusted Langevin algorithm. It cannot reject, so a point that it should not reach ends the run.</summary>
+/// <summary>
+/// The unadjusted Langevin algorithm. It cannot reject, so a point that it should not reach ends the run.
+/// </summary>
 internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
 {
     // In equilibrium U lies about dimension / 2 above its minimum. An unstable chain may swing far above that
@@ -22,7 +24,8 @@ internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
         V diverged = 0.0;
         for (int lane = 0; lane < group.Count; lane += V.Count)
         {
-            V value = group.Current.Values.Load<V>(0, lane) + group.Current.ZeroIfFinite<V>(lane), lowest = group.Lowest.Load<V>(0, lane);
+            V value = group.Current.Values.Load<V>(0, lane) + group.Current.ZeroIfFinite<V>(lane),
+                lowest = group.Lowest.Load<V>(0, lane);
             V moved = V.IfLess(value - lowest, DivergentRisePerCoordinate * group.Dimension, 1.0, 0.0);
             group.Moved.Store(0, lane, moved);
             group.Accepted.Store(0, lane, group.Accepted.Load<V>(0, lane) + moved);

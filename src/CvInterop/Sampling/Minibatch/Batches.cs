@@ -3,7 +3,9 @@ using CvInterop.Numerics;
 
 namespace CvInterop.Sampling;
 
-/// <summary>Draws batches of rows without replacement, by Floyd's method, at a cost that does not grow with the rows.</summary>
+/// <summary>
+/// Draws batches of rows without replacement, by Floyd's method, at a cost that does not grow with the rows.
+/// </summary>
 internal sealed class Batches(int rows, int size)
 {
     private readonly int[] batch = new int[size];
@@ -18,7 +20,8 @@ internal sealed class Batches(int rows, int size)
         {
             for (int place = 0; place < uniforms.Rows && i < batch.Length; place++, i++)
             {
-                int last = rows - batch.Length + i, row = double.ConvertToIntegerNative<int>((1 - uniforms[place, column]) * (last + 1));
+                int last = rows - batch.Length + i,
+                    row = double.ConvertToIntegerNative<int>((1 - uniforms[place, column]) * (last + 1));
                 batch[i] = row = (taken[row >> 6] >> row & 1) == 0 ? row : last;
                 taken[row >> 6] |= 1UL << row;
             }

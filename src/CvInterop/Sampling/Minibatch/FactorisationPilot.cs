@@ -23,7 +23,8 @@ internal sealed class FactorisationPilot
         int count = model.Parameters;
         var normals = RandomStream.Normal(seed, RandomUse.Start, 0, 1, count);
         var uniforms = RandomStream.Uniform(seed, RandomUse.Precision, -1, 1, Precisions.Length);
-        (Start, Anchor, Direction, curvatures) = (new double[count], new double[count], new double[count], new double[count]);
+        (Start, Anchor, Direction, curvatures) = (
+            new double[count], new double[count], new double[count], new double[count]);
         errors = Array.ConvertAll(model.Training, rating => -rating.Value);
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
@@ -63,15 +64,21 @@ internal sealed class FactorisationPilot
     public double[] Direction { get; }
 
     /// <summary>Each precision's conditional law is Gamma(1 + count / 2, 1 + sum of squares / 2).</summary>
-    public static void DrawPrecisions(MatrixFactorisation model, ReadOnlySpan<double> x, Matrix uniforms, Span<double> precisions)
+    public static void DrawPrecisions(
+        MatrixFactorisation model, ReadOnlySpan<double> x, Matrix uniforms, Span<double> precisions)
     {
         for (int block = 0; block < precisions.Length; block++)
         {
-            (int count, double squares) = block == model.Dimension
-                ? (model.Training.Length, model.SquaredErrors(x, model.Training))
-                : (model.Edges[block + 1] - model.Edges[block], TensorPrimitives.SumOfSquares(x[model.Edges[block]..model.Edges[block + 1]]));
+            (int count, double squares) =
+                block == model.Dimension
+                    ? (model.Training.Length, model.SquaredErrors(x, model.Training))
+                    : (
+                        model.Edges[block + 1] - model.Edges[block],
+                        TensorPrimitives.SumOfSquares(x[model.Edges[block]..model.Edges[block + 1]]));
             var random = new Random((int)(uniforms[block, 0] * int.MaxValue));
-            precisions[block] = double.IsFinite(squares) ? Gamma.Sample(random, 1 + count / 2.0, 1 + squares / 2) : double.NaN;
+            precisions[block] = double.IsFinite(squares)
+                ? Gamma.Sample(random, 1 + count / 2.0, 1 + squares / 2)
+                : double.NaN;
         }
     }
 
@@ -87,14 +94,18 @@ internal sealed class FactorisationPilot
         Update(3, 0, normals);
     }
 
-    /// <summary>Draws one component for all users, or for all items; given the rest they are independent and normal.</summary>
+    /// <summary>
+    /// Draws one component for all users, or for all items; given the rest they are independent and normal.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Update(int block, int k, double[] normals)
     {
         (int[] edges, int width, double noise) = (model.Edges, block < 2 ? model.Rank : 1, Precisions[^1]);
         int Own(Rating rating) => block % 2 == 0 ? rating.User : rating.Item;
-        double Partner(Rating rating) => block >= 2 ? 1 : Start[edges[1 - block] + (block == 0 ? rating.Item : rating.User) * width + k];
-        double[] squares = new double[(edges[block + 1] - edges[block]) / width], changes = new double[squares.Length];
+        double Partner(Rating rating) =>
+            block >= 2 ? 1 : Start[edges[1 - block] + (block == 0 ? rating.Item : rating.User) * width + k];
+        double[] squares = new double[(edges[block + 1] - edges[block]) / width],
+            changes = new double[squares.Length];
         for (int i = 0; i < errors.Length; i++)
         {
             (int own, double partner) = (Own(model.Training[i]), Partner(model.Training[i]));
@@ -105,7 +116,9 @@ internal sealed class FactorisationPilot
         for (int own = 0, j = edges[block] + k; own < squares.Length; own++, j += width)
         {
             curvatures[j] = Precisions[block] + noise * squares[own];
-            changes[own] = normals[j] / Math.Sqrt(curvatures[j]) - (noise * changes[own] + Precisions[block] * Start[j]) / curvatures[j];
+            changes[own] =
+                normals[j] / Math.Sqrt(curvatures[j])
+                - (noise * changes[own] + Precisions[block] * Start[j]) / curvatures[j];
             Start[j] += changes[own];
         }
 

@@ -26,12 +26,17 @@ internal sealed class FactorisationWalk : Walk
         (this.model, this.options, this.pilot, chainNumber) = (model, options, pilot, chain);
         const int Lanes = Simd.MaxLanes;
         int batchRows = Simd.Padded(options.Batch!.Value) / Lanes;
-        normals = RandomStream.Normal(options.Seed, RandomUse.Proposal, (long)chain * Lanes, Lanes, Simd.Padded(model.Parameters) / Lanes);
+        normals = RandomStream.Normal(
+            options.Seed, RandomUse.Proposal, (long)chain * Lanes, Lanes, Simd.Padded(model.Parameters) / Lanes);
         moving = RandomStream.Uniform(options.Seed, RandomUse.Batch, (long)chain * Lanes, Lanes, batchRows);
         scoring = RandomStream.Uniform(options.Seed, RandomUse.SecondBatch, (long)chain * Lanes, Lanes, batchRows);
         gibbs = RandomStream.Uniform(options.Seed, RandomUse.Precision, chain, 1, pilot.Precisions.Length);
-        (position, precisions) = (Matrix.From(pilot.Start, pilot.Start.Length), Matrix.From(pilot.Precisions, pilot.Precisions.Length));
-        (batches, gradient, projections) = (new Batches(model.Training.Length, options.Batch.Value), new double[model.Parameters], new Matrix(model.Dimension, 1));
+        (position, precisions) = (
+            Matrix.From(pilot.Start, pilot.Start.Length), Matrix.From(pilot.Precisions, pilot.Precisions.Length));
+        (batches, gradient, projections) = (
+            new Batches(model.Training.Length, options.Batch.Value),
+            new double[model.Parameters],
+            new Matrix(model.Dimension, 1));
     }
 
     public override long Iteration => iteration;
@@ -39,7 +44,10 @@ internal sealed class FactorisationWalk : Walk
     public static WalkFactory Prepare(MatrixFactorisation model, SamplerOptions options, CancellationToken cancellation)
     {
         var pilot = new FactorisationPilot(model, options.Seed, cancellation);
-        return new WalkFactory(new RecordLayout(model.Dimension, Values: 1), (first, _) => new FactorisationWalk(model, options, pilot, first), LargestGroup: 1);
+        return new WalkFactory(
+            new RecordLayout(model.Dimension, Values: 1),
+            (first, _) => new FactorisationWalk(model, options, pilot, first),
+            LargestGroup: 1);
     }
 
     public override void Step()
@@ -55,7 +63,9 @@ internal sealed class FactorisationWalk : Walk
 
         if (!double.IsFinite(Vectors.Sum(position[0])))
         {
-            throw new RunFailedException($"Chain {chainNumber + 1} diverged at iteration {iteration}. The step {step:G4} is probably too large.");
+            throw new RunFailedException(
+                $"Chain {chainNumber + 1} diverged at iteration {iteration}. The step {step:G4} is probably too large."
+            );
         }
     }
 

@@ -34,11 +34,13 @@ internal abstract class GradientEstimator(SumPotential target)
         }
     }
 
-    protected abstract void AddDifferences(Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum);
+    protected abstract void AddDifferences(
+        Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum);
 
     /// <summary>Turns fresh values, a run of <paramref name="width"/> for each row, into differences.</summary>
     [MethodImpl(Simd.Inline)]
-    private static void Subtract(ReadOnlySpan<int> rows, int width, Span<double> fresh, Span<double> references, bool updates)
+    private static void Subtract(
+        ReadOnlySpan<int> rows, int width, Span<double> fresh, Span<double> references, bool updates)
     {
         for (int i = 0; !references.IsEmpty && i < rows.Length; i++)
         {
@@ -62,7 +64,8 @@ internal abstract class GradientEstimator(SumPotential target)
         private readonly double[] slopes = new double[Simd.Padded(batch)];
 
         [MethodImpl(Simd.Hot)]
-        protected override void AddDifferences(Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum)
+        protected override void AddDifferences(
+            Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum)
         {
             data.Slopes(point, rows, slopes);
             Subtract(rows, 1, slopes, references, updates);
@@ -76,13 +79,16 @@ internal abstract class GradientEstimator(SumPotential target)
         private readonly double[] values, gradients;
 
         public OfAnySum(SumPotential target, int batch)
-            : base(target) => (this.target, values, gradients) = (target, new double[batch], new double[batch * target.Dimension]);
+            : base(target) =>
+            (this.target, values, gradients) = (target, new double[batch], new double[batch * target.Dimension]);
 
         [MethodImpl(Simd.Hot)]
-        protected override void AddDifferences(Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum)
+        protected override void AddDifferences(
+            Matrix point, ReadOnlySpan<int> rows, Span<double> references, bool updates, Matrix sum)
         {
             Span<double> total = sum[0];
-            target.Terms(point[0], rows, values.AsSpan(0, rows.Length), gradients.AsSpan(0, rows.Length * total.Length));
+            target.Terms(
+                point[0], rows, values.AsSpan(0, rows.Length), gradients.AsSpan(0, rows.Length * total.Length));
             Subtract(rows, total.Length, gradients, references, updates);
             for (int i = 0; i < rows.Length; i++)
             {

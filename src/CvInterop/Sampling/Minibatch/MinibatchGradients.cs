@@ -4,7 +4,9 @@ using CvInterop.Targets;
 
 namespace CvInterop.Sampling;
 
-/// <summary>Stands in for a group's potential with stochastic gradients, which turns ULA into SGLD and its variants.</summary>
+/// <summary>
+/// Stands in for a group's potential with stochastic gradients, which turns ULA into SGLD and its variants.
+/// </summary>
 internal sealed class MinibatchGradients : ILanePotential
 {
     private readonly GradientEstimator estimator;
@@ -19,14 +21,17 @@ internal sealed class MinibatchGradients : ILanePotential
     /// <param name="anchor">For SGLD-FP, the table that all chains share.</param>
     /// <param name="firstChain">The first chain's number.</param>
     /// <param name="starts">Each chain's start.</param>
-    public MinibatchGradients(SumPotential target, SamplerOptions options, GradientTable? anchor, int firstChain, double[][] starts)
+    public MinibatchGradients(
+        SumPotential target, SamplerOptions options, GradientTable? anchor, int firstChain, double[][] starts)
     {
         int size = options.Batch!.Value;
-        (estimator, batches, isSaga) = (GradientEstimator.For(target, size), new Batches(target.Rows, size), options.Kind is SamplerKind.SagaLd);
+        (estimator, batches, isSaga) = (
+            GradientEstimator.For(target, size), new Batches(target.Rows, size), options.Kind is SamplerKind.SagaLd);
         tables = [.. starts.Select(start => isSaga ? GradientTable.At(target, start) : anchor)];
         moving = RandomStream.Uniform(options.Seed, RandomUse.Batch, firstChain, starts.Length, size);
         scoring = RandomStream.Uniform(options.Seed, RandomUse.SecondBatch, firstChain, starts.Length, size);
-        (point, gradient, independent) = (new(1, target.Dimension), new(1, target.Dimension), new(target.Dimension, starts.Length));
+        (point, gradient, independent) = (
+            new(1, target.Dimension), new(1, target.Dimension), new(target.Dimension, starts.Length));
     }
 
     /// <summary>The values stay zero, since no batch can afford them.</summary>

@@ -16,20 +16,35 @@ internal sealed record ChainSnapshot(long Iteration, ChainReport? Report, double
     public static ChainSnapshot FromBytes(ReadOnlySpan<byte> bytes)
     {
         ReadOnlySpan<double> all = MemoryMarshal.Cast<byte, double>(bytes);
-        return new ChainSnapshot((long)all[0], double.IsNaN(all[1]) ? null : new ChainReport(all[1], all[2], (long)all[3]), all[Header..].ToArray());
+        return new ChainSnapshot(
+            (long)all[0],
+            double.IsNaN(all[1]) ? null : new ChainReport(all[1], all[2], (long)all[3]),
+            all[Header..].ToArray());
     }
 
-    public byte[] ToBytes() => MemoryMarshal.AsBytes<double>(
-        [Iteration, Report?.Step ?? double.NaN, Report?.Acceptance ?? 0, Report?.NonFiniteProposals ?? 0, .. Numbers]).ToArray();
+    public byte[] ToBytes() =>
+        MemoryMarshal
+            .AsBytes<double>([
+                Iteration,
+                Report?.Step ?? double.NaN,
+                Report?.Acceptance ?? 0,
+                Report?.NonFiniteProposals ?? 0,
+                .. Numbers,
+            ])
+            .ToArray();
 }
 
-/// <summary>Keeps snapshots. A stage is one pass of a run over some chains, such as that over its training chains.</summary>
+/// <summary>
+/// Keeps snapshots. A stage is one pass of a run over some chains, such as that over its training chains.
+/// </summary>
 internal abstract class ChainStore
 {
     /// <summary>The least time between snapshots of chains that are under way.</summary>
     public virtual TimeSpan Interval => TimeSpan.MaxValue;
 
-    /// <summary>Before a stage: has its chains run elsewhere if that is the store's job, and returns those to run or load here.</summary>
+    /// <summary>
+    /// Before a stage: has its chains run elsewhere if that is the store's job, and returns those to run or load here.
+    /// </summary>
     public virtual Range Begin(string stage, int chains) => ..chains;
 
     /// <summary>After a stage.</summary>

@@ -13,7 +13,8 @@ internal enum DrawTable
 }
 
 /// <summary>The width of each table that a sampler records; 0 for one that it does not.</summary>
-internal sealed record RecordLayout(int Dimension, bool HasScores = true, int Values = 0, bool HasWeights = false, NoiseLayout? Noise = null)
+internal sealed record RecordLayout(
+    int Dimension, bool HasScores = true, int Values = 0, bool HasWeights = false, NoiseLayout? Noise = null)
 {
     /// <summary>In the order of <see cref="DrawTable"/>.</summary>
     public int[] Widths => [Dimension, HasScores ? Dimension : 0, Values, HasWeights ? 1 : 0, Noise?.Width ?? 0];
@@ -67,5 +68,11 @@ internal readonly record struct DrawBlock(int Chain, int FirstDraw, int Count, C
         return columns;
     }
 
-    public DrawBlock Slice(int skip, int take) => this with { FirstDraw = FirstDraw + skip, Offset = Offset + skip, Count = take };
+    public DrawBlock Slice(int skip, int take) =>
+        this with
+        {
+            FirstDraw = FirstDraw + skip,
+            Offset = Offset + skip,
+            Count = take,
+        };
 }

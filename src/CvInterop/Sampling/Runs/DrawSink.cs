@@ -6,7 +6,9 @@ internal abstract class DrawSink
     /// <summary>A function for one group's blocks, which come in order for each chain, on one thread.</summary>
     public abstract Action<DrawBlock> NewReceiver();
 
-    /// <summary>Every number that has been made of a chain's first draws, to be saved or to be read back into.</summary>
+    /// <summary>
+    /// Every number that has been made of a chain's first draws, to be saved or to be read back into.
+    /// </summary>
     public virtual IEnumerable<Memory<double>> StateOf(int chain, int draws) => throw new NotSupportedException();
 
     /// <summary>Called once for each chain, when it has all its draws and has been saved.</summary>
@@ -28,5 +30,6 @@ internal sealed class KeepingSink(int[] widths, Memory<double>[][] tables) : Dra
         }
     };
 
-    public override IEnumerable<Memory<double>> StateOf(int chain, int draws) => tables[chain].Zip(widths, (table, width) => table[..(draws * width)]);
+    public override IEnumerable<Memory<double>> StateOf(int chain, int draws) =>
+        tables[chain].Zip(widths, (table, width) => table[..(draws * width)]);
 }

@@ -11,11 +11,15 @@ namespace CvInterop.Sampling;
 /// <param name="Draws">The draws of each.</param>
 internal readonly record struct Stage(string Name, int FirstChain, int Chains, int Draws);
 
-/// <summary>Takes one group of a stage's chains through burn-in and sampling, from their start or from their snapshots.</summary>
-internal sealed class GroupRun(SamplingRun run, Stage stage, Range chains, DrawSink sink, ProgressMeter meter, CancellationToken cancellation)
+/// <summary>
+/// Takes one group of a stage's chains through burn-in and sampling, from their start or from their snapshots.
+/// </summary>
+internal sealed class GroupRun(
+    SamplingRun run, Stage stage, Range chains, DrawSink sink, ProgressMeter meter, CancellationToken cancellation)
 {
     private readonly (int First, int Count) group = chains.GetOffsetAndLength(stage.Chains);
-    private readonly Walk walk = run.Walks.Create(stage.FirstChain + chains.Start.Value, chains.End.Value - chains.Start.Value);
+    private readonly Walk walk = run.Walks.Create(
+        stage.FirstChain + chains.Start.Value, chains.End.Value - chains.Start.Value);
     private readonly int burnIn = run.Options.BurnIn;
     private long reportedIteration, reportedAt = Environment.TickCount64, savedAt = Stopwatch.GetTimestamp();
     private TimeSpan lastSaveTook;
@@ -98,7 +102,12 @@ internal sealed class GroupRun(SamplingRun run, Stage stage, Range chains, DrawS
     private void SaveIfDue()
     {
         TimeSpan waited = Stopwatch.GetElapsedTime(savedAt);
-        if (run.Store is { } store && walk.CanPause && DrawsDone < stage.Draws && waited >= store.Interval && waited >= 20 * lastSaveTook)
+        if (
+            run.Store is { } store
+            && walk.CanPause
+            && DrawsDone < stage.Draws
+            && waited >= store.Interval
+            && waited >= 20 * lastSaveTook)
         {
             long began = Stopwatch.GetTimestamp();
             for (int chain = 0; chain < group.Count; chain++)

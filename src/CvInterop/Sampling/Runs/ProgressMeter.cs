@@ -1,6 +1,8 @@
 namespace CvInterop.Sampling;
 
-/// <summary>Gathers the work done on several threads, and reports its share of the whole, one report at a time.</summary>
+/// <summary>
+/// Gathers the work done on several threads, and reports its share of the whole, one report at a time.
+/// </summary>
 internal sealed class ProgressMeter(IProgress<double>? progress, double total)
 {
     /// <summary>How long a worker should wait between calls.</summary>

@@ -47,13 +47,18 @@ internal sealed class SamplingRun
         int[] widths = Walks.Layout.Widths;
         double bytes = (double)sizeof(double) * widths.Sum() * stage.Draws * stage.Chains;
         Require.That(
-            (long)widths.Max() * stage.Draws <= Array.MaxLength && bytes <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
-            $"{stage.Chains} chains of {stage.Draws} draws need {bytes / 1e9:F1} GB, which does not fit in memory. Ask for "
-                + "fewer, or sample and reduce in one run, which does not keep the draws.");
-        Memory<double>[] Allocate(int chain) => [.. widths.Select(width => GC.AllocateUninitializedArray<double>(width * stage.Draws).AsMemory())];
+            (long)widths.Max() * stage.Draws <= Array.MaxLength
+                && bytes <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+            $"{stage.Chains} chains of {stage.Draws} draws need {bytes / 1e9:F1} GB, which does not fit in memory. "
+                + "Ask for fewer, or sample and reduce in one run, which does not keep the draws.");
+        Memory<double>[] Allocate(int chain) =>
+            [.. widths.Select(width => GC.AllocateUninitializedArray<double>(width * stage.Draws).AsMemory())];
         Memory<double>[][] tables = [.. Enumerable.Range(0, stage.Chains).Select(Allocate)];
         SamplingReport report = Stream(stage, new KeepingSink(widths, tables), meter);
-        return new Chains(tables.Select(chain => Chain.Of(table => chain[table])), Names, ValueNames) { Report = report };
+        return new Chains(tables.Select(chain => Chain.Of(table => chain[table])), Names, ValueNames)
+        {
+            Report = report,
+        };
     }
 
     /// <summary>Runs chains in groups, except those that the store has finished.</summary>
@@ -82,10 +87,16 @@ internal sealed class SamplingRun
         (Range Chains, bool Resumes)[] groups = [.. Groups(open)];
         new Threads(isThreadSafe ? Threads.Count : 1, Threads.Cancellation).Run(
             groups.Length,
-            (i, token) => new GroupRun(this, stage, groups[i].Chains, sink, meter, token).Run(groups[i].Resumes).CopyTo(reports.AsSpan(groups[i].Chains)),
+            (i, token) =>
+                new GroupRun(this, stage, groups[i].Chains, sink, meter, token)
+                    .Run(groups[i].Resumes)
+                    .CopyTo(reports.AsSpan(groups[i].Chains)),
             areLong: true);
         Store?.End(stage.Name);
-        return new SamplingReport(Options with { Chains = stage.Chains, Draws = stage.Draws }, reports) { Noise = Walks.Layout.Noise };
+        return new SamplingReport(Options with { Chains = stage.Chains, Draws = stage.Draws }, reports)
+        {
+            Noise = Walks.Layout.Noise,
+        };
     }
 
     /// <summary>Runs of consecutive chains at the same step, cut so that every thread has as many.</summary>
@@ -96,7 +107,9 @@ internal sealed class SamplingRun
             (int first, long iteration) = open[start];
             length = open.Skip(start).TakeWhile((next, i) => next == (first + i, iteration)).Count();
             int threads = Math.Min(Threads.Count, length);
-            int count = isThreadSafe ? Math.Min(length, threads * ((length - 1) / (threads * Walks.LargestGroup) + 1)) : 1;
+            int count = isThreadSafe
+                ? Math.Min(length, threads * ((length - 1) / (threads * Walks.LargestGroup) + 1))
+                : 1;
             int Edge(int group) => first + (int)((long)length * group / count);
             for (int group = 0; group < count; group++)
             {

@@ -18,7 +18,9 @@ internal abstract class Walk
 
     public abstract ChainReport Report(int chain);
 
-    /// <summary>Every number that a chain's future depends on, apart from its random streams: a column of each matrix.</summary>
+    /// <summary>
+    /// Every number that a chain's future depends on, apart from its random streams: a column of each matrix.
+    /// </summary>
     public abstract IEnumerable<Matrix> StateOf(int chain);
 
     /// <summary>Moves the count of steps and the random streams on, to meet a state that was read back.</summary>
@@ -28,5 +30,7 @@ internal abstract class Walk
 /// <summary>A target made ready for one sampler: starts are found, and groups of chains can be made.</summary>
 /// <param name="Layout">What the chains record.</param>
 /// <param name="Create">Makes the group of a given first chain and count.</param>
-/// <param name="LargestGroup">Enough to fill the SIMD lanes and share the data, yet few enough to stay in cache.</param>
+/// <param name="LargestGroup">
+/// Enough to fill the SIMD lanes and share the data, yet few enough to stay in cache.
+/// </param>
 internal sealed record WalkFactory(RecordLayout Layout, Func<int, int, Walk> Create, int LargestGroup = 64);

@@ -40,7 +40,8 @@ public sealed class Gaussian : IBuiltInPotential, ILanePotential
         Layouts.EvaluateRows(this, points, values, gradients);
 
     [MethodImpl(Simd.Hot)]
-    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) => Simd.Run(new Kernel(this, points, values, gradients));
+    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) =>
+        Simd.Run(new Kernel(this, points, values, gradients));
 
     private static Matrix Invert(double[] covariance, int dimension)
     {

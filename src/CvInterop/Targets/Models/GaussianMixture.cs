@@ -23,7 +23,10 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
         precisions = [.. ForEachComponent(variances, means.Count, "variance").Select(variance => 1 / variance)];
         double[] shares = ForEachComponent(weights, means.Count, "weight");
         double total = shares.Sum();
-        logHeights = [.. shares.Select((share, k) => Math.Log(share / total) + 0.5 * Dimension * Math.Log(precisions[k]))];
+        logHeights =
+        [
+            .. shares.Select((share, k) => Math.Log(share / total) + 0.5 * Dimension * Math.Log(precisions[k])),
+        ];
     }
 
     /// <inheritdoc/>
@@ -39,7 +42,8 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
         Layouts.EvaluateRows(this, points, values, gradients);
 
     [MethodImpl(Simd.Hot)]
-    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) => Simd.Run(new Kernel(this, points, values, gradients));
+    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) =>
+        Simd.Run(new Kernel(this, points, values, gradients));
 
     private static double[] ForEachComponent(ReadOnlySpan<double> given, int components, string name)
     {
@@ -47,7 +51,10 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
             given.Length <= 1 || given.Length == components,
             $"The mixture has {components} means but {given.Length} {name}s.");
         double[] values = given.IsEmpty ? [1] : given.ToArray();
-        return [.. Enumerable.Range(0, components).Select(k => Require.Positive(values[k % values.Length], $"A {name}"))];
+        return
+        [
+            .. Enumerable.Range(0, components).Select(k => Require.Positive(values[k % values.Length], $"A {name}")),
+        ];
     }
 
     [MethodImpl(Simd.Inline)]
@@ -88,7 +95,9 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
             }
         }
 
-        /// <summary>Until the end, the values hold the largest log density so far, and the sums are relative to it.</summary>
+        /// <summary>
+        /// Until the end, the values hold the largest log density so far, and the sums are relative to it.
+        /// </summary>
         [MethodImpl(Simd.Hot)]
         private void Begin<V>(int first, int end, ref double totals)
             where V : struct, ILanes<V>
@@ -110,7 +119,9 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
             }
         }
 
-        /// <summary>Of the old sum and a new term only the smaller needs scaling, which takes one exponential.</summary>
+        /// <summary>
+        /// Of the old sum and a new term only the smaller needs scaling, which takes one exponential.
+        /// </summary>
         [MethodImpl(Simd.Hot)]
         private void Add<V>(int k, int first, int end, ref double totals, ref double gaps)
             where V : struct, ILanes<V>

@@ -2,7 +2,8 @@ namespace CvInterop.Targets;
 
 /// <summary>
 /// A ring in the plane with two opposite swellings:
-/// U = (|x| - radius)^2 / (2 width^2) - ln(exp(-(x1 - radius)^2 / (2 spread^2)) + exp(-(x1 + radius)^2 / (2 spread^2))).
+/// U = (|x| - radius)^2 / (2 width^2) - ln(exp(-(x1 - radius)^2 / (2 spread^2)) + exp(-(x1 + radius)^2 / (2
+/// spread^2))).
 /// </summary>
 /// <param name="radius">The ring's radius.</param>
 /// <param name="width">Its width.</param>
@@ -28,7 +29,8 @@ public sealed class Ring(double radius = 3, double width = 1, double spread = 3)
         for (int k = 0; k < values.Length; k++)
         {
             (double x, double y) = (points[2 * k], points[2 * k + 1]);
-            double distance = Math.Sqrt(x * x + y * y), inward = distance > 0 ? stiffness * (distance - radius) / distance : 0;
+            double distance = Math.Sqrt(x * x + y * y),
+                inward = distance > 0 ? stiffness * (distance - radius) / distance : 0;
             (double pair, double slope) = TwoModePosterior.MirroredPair(x, radius, precision);
             values[k] = stiffness * (distance - radius) * (distance - radius) / 2 + pair;
             (gradients[2 * k], gradients[2 * k + 1]) = (inward * x + slope, inward * y);

@@ -22,7 +22,8 @@ internal sealed class PanelLikelihood<TLoss>(Likelihood<TLoss> data, NativeLinea
     {
         if (buffers.Points.Columns != Dimension)
         {
-            buffers = (new(PanelPoints, Dimension), new(PanelPoints, Dimension), new(PanelPoints, Likelihood<TLoss>.TileRows));
+            buffers = (
+                new(PanelPoints, Dimension), new(PanelPoints, Dimension), new(PanelPoints, Likelihood<TLoss>.TileRows));
         }
 
         (Matrix panel, Matrix slopes, _) = buffers;

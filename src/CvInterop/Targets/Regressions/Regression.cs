@@ -18,7 +18,8 @@ public sealed class Regression : SumPotential, IBuiltInPotential
 
     private Regression(Likelihood likelihood, Func<RowLikelihood> byRow, int rows, double priorVariance)
         : base(likelihood.Dimension, rows) =>
-        (this.likelihood, this.byRow, priorPrecision) = (likelihood, new(byRow), 1 / Require.Positive(priorVariance, "The prior variance"));
+        (this.likelihood, this.byRow, priorPrecision) = (
+            likelihood, new(byRow), 1 / Require.Positive(priorVariance, "The prior variance"));
 
     /// <inheritdoc/>
     public override bool IsThreadSafe => true;
@@ -90,7 +91,8 @@ public sealed class Regression : SumPotential, IBuiltInPotential
     }
 
     /// <inheritdoc/>
-    public override void Terms(ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients)
+    public override void Terms(
+        ReadOnlySpan<double> point, ReadOnlySpan<int> rows, Span<double> values, Span<double> gradients)
     {
         double[] slopes = new double[Simd.Padded(rows.Length)];
         var gradient = new Matrix(1, Dimension);
@@ -103,7 +105,8 @@ public sealed class Regression : SumPotential, IBuiltInPotential
         }
     }
 
-    private static Regression Of<TLoss>(ReadOnlySpan<double> predictors, double[] scales, double[] offsets, double priorVariance)
+    private static Regression Of<TLoss>(
+        ReadOnlySpan<double> predictors, double[] scales, double[] offsets, double priorVariance)
         where TLoss : ILoss
     {
         (var tiled, int rows) = (new Likelihood<TLoss>(predictors, scales, offsets), scales.Length);
@@ -131,7 +134,8 @@ public sealed class Regression : SumPotential, IBuiltInPotential
 
     private static void CheckData(ReadOnlySpan<double> predictors, ReadOnlySpan<double> responses)
     {
-        Require.That(!responses.IsEmpty && !predictors.IsEmpty, "A regression needs at least one row and one predictor.");
+        Require.That(
+            !responses.IsEmpty && !predictors.IsEmpty, "A regression needs at least one row and one predictor.");
         Require.That(
             predictors.Length % responses.Length == 0,
             $"{predictors.Length} predictor values do not make a row for each of the {responses.Length} responses.");

@@ -9,8 +9,11 @@ namespace CvInterop.Targets;
 /// </summary>
 internal abstract class RowLikelihood
 {
-    /// <summary>The slope of each row's loss at a point. The point is padded with zeros, and the slopes have room to spare.</summary>
-    public abstract void Slopes(Matrix point, ReadOnlySpan<int> rows, Span<double> slopes, Span<double> losses = default);
+    /// <summary>
+    /// The slope of each row's loss at a point. The point is padded with zeros, and the slopes have room to spare.
+    /// </summary>
+    public abstract void Slopes(
+        Matrix point, ReadOnlySpan<int> rows, Span<double> slopes, Span<double> losses = default);
 
     /// <summary>Adds each row times its factor to a padded vector.</summary>
     public abstract void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<double> factors, Matrix sum);
@@ -30,22 +33,34 @@ internal sealed class RowLikelihood<TLoss> : RowLikelihood
         (data, offsets) = (new Matrix(rows, tiled.Dimension), new double[rows]);
         for (int row = 0; row < rows; row++)
         {
-            (Matrix tile, int place) = (tiled.Tiles[row / Likelihood<TLoss>.TileRows], row % Likelihood<TLoss>.TileRows);
+            (Matrix tile, int place) = (
+                tiled.Tiles[row / Likelihood<TLoss>.TileRows], row % Likelihood<TLoss>.TileRows);
             tile.RowsFrom(0, tile.Rows - 1).ColumnView(place).CopyTransposedTo(data[row]);
             offsets[row] = tile[tile.Rows - 1, place];
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    public override void Slopes(Matrix point, ReadOnlySpan<int> rows, Span<double> slopes, Span<double> losses = default) =>
-        Simd.Run(new SlopeKernel(this, point, rows, slopes[..Simd.Padded(rows.Length)], losses));
+    public override void Slopes(
+        Matrix point,
+        ReadOnlySpan<int> rows,
+        Span<double> slopes,
+        Span<double> losses = default
+    ) => Simd.Run(new SlopeKernel(this, point, rows, slopes[..Simd.Padded(rows.Length)], losses));
 
     [MethodImpl(Simd.Hot)]
-    public override void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<double> factors, Matrix sum) => Simd.Run(new SumKernel(data, rows, factors, sum));
+    public override void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<double> factors, Matrix sum) =>
+        Simd.Run(new SumKernel(data, rows, factors, sum));
 
-    public override void MeanLikelihood(Matrix points, Span<double> means) => Simd.Run(new MeanKernel(this, points, means));
+    public override void MeanLikelihood(Matrix points, Span<double> means) =>
+        Simd.Run(new MeanKernel(this, points, means));
 
-    private readonly ref struct SlopeKernel(RowLikelihood<TLoss> owner, Matrix point, ReadOnlySpan<int> rows, Span<double> slopes, Span<double> losses) : IKernel
+    private readonly ref struct SlopeKernel(
+        RowLikelihood<TLoss> owner,
+        Matrix point,
+        ReadOnlySpan<int> rows,
+        Span<double> slopes,
+        Span<double> losses) : IKernel
     {
         private readonly ReadOnlySpan<int> rows = rows;
         private readonly Span<double> slopes = slopes, losses = losses;
@@ -80,7 +95,11 @@ internal sealed class RowLikelihood<TLoss> : RowLikelihood
         }
     }
 
-    private readonly ref struct SumKernel(Matrix data, ReadOnlySpan<int> rows, ReadOnlySpan<double> factors, Matrix sum) : IKernel
+    private readonly ref struct SumKernel(
+        Matrix data,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<double> factors,
+        Matrix sum) : IKernel
     {
         private readonly ReadOnlySpan<int> rows = rows;
         private readonly ReadOnlySpan<double> factors = factors;
