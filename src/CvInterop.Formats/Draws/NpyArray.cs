@@ -113,8 +113,8 @@ internal sealed partial class NpyArray
     /// <summary>Starts an array whose bytes the caller then writes.</summary>
     public static void WriteHeader(Stream stream, string type, params IEnumerable<long> shape)
     {
-        string header =
-            $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(length => $"{length}, "))})}}";
+        string lengths = string.Concat(shape.Select(length => $"{length}, "));
+        string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({lengths})}}";
         header = header.PadRight((header.Length + 11 + 63) / 64 * 64 - 11) + "\n";
         stream.Write([
             .. Magic,

@@ -46,17 +46,18 @@ internal sealed class Charts(Estimate[] estimates)
             yield return ("Running mean: close-up of the best", Running(narrow));
         }
 
-        if (plain.Traces.Count > 0)
+        if (plain.Traces.Count == 0)
         {
-            yield return (
-                "Trace of the first chain", Lines("draw", estimates.Where(e => e == best || e == estimates[0]), Trace));
-            yield return ("Autocovariance before", Lines("lag", [estimates[0]], Lags));
+            yield break;
         }
 
+        yield return ("Autocovariance before", Lines("lag", [estimates[0]], Lags));
         if (best != estimates[0] && best.Curves!.Autocovariance.Count > 0)
         {
             yield return ($"Autocovariance after {best.Method}", Lines("lag", [best], Lags));
         }
+
+        yield return ("Trace of the first chain", Lines("draw", new[] { estimates[0], best }.Distinct(), Trace));
     }
 
     private static IEnumerable<DataPoint> Trace(Curves curves) =>

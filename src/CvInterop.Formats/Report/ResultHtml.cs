@@ -16,7 +16,7 @@ public static class ResultHtml
         .warnings { background: #fff4e0; border-left: 4px solid #e69f00; padding: .6em 1em .6em 2em }
         .hint, figcaption { color: #555; font-size: 13px }
         .scroll { overflow: auto }
-        .long { max-height: 32em; border: 1px solid #ddd }
+        .long { max-height: 32em; width: fit-content; max-width: 100%; border: 1px solid #ddd }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums }
         th { position: sticky; top: 0; background: #f3f3f3 }
         th, td { padding: .15em .8em; text-align: right }
@@ -45,13 +45,14 @@ public static class ResultHtml
             <html lang="en"><head><meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta name="cvinterop-format" content="{Format}">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy"
+                  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
             <title>{Text(title)}</title><style>{Style}</style></head><body>
             <h1>{Text(title)}</h1>
             <h2>Warnings</h2>{Warnings(results, failures)}
             <h2>Estimates</h2>{Join(notes, note => $"<p>{Text(note)}</p>")}
-            <p class="hint">MCSE is the Monte Carlo standard error of the estimate. VRF is the plain average's variance over
-            this method's. sd is the integrand's standard deviation under the target.</p>
+            <p class="hint">MCSE is the Monte Carlo standard error of the estimate. VRF is the plain average's
+            variance over this method's. sd is the integrand's standard deviation under the target.</p>
             {Join(results, result => Heading(result) + Table(result))}
             <h2>Pictures</h2>
             <p class="hint">A box spans the middle half of the chains, and its whiskers all of them.</p>
@@ -93,8 +94,10 @@ public static class ResultHtml
         static string Row(Estimate estimate) =>
             $"<tr{(estimate.Method == "plain" ? " class=\"plain\"" : "")}>"
             + $"{string.Concat(ResultText.Cells(estimate).Select(cell => $"<td>{Text(cell)}</td>"))}</tr>";
+        bool isLong = result.Estimates.Count > OpenRows;
         return $"""
-            <div class="scroll{(result.Estimates.Count > OpenRows ? " long" : "")}"><table>
+            {(isLong ? $"<p class='hint'>Scroll within the table for all {result.Estimates.Count} rows.</p>" : "")}
+            <div class="scroll{(isLong ? " long" : "")}"><table>
             <thead><tr>{Join(ResultText.Headings, heading => $"<th>{Text(heading)}</th>")}</tr></thead>
             <tbody>{Join(result.Estimates, Row)}</tbody></table></div>
             """;
@@ -114,7 +117,7 @@ public static class ResultHtml
             + $"src=\"data:image/svg+xml;base64,{Convert.ToBase64String(chart.Svg)}\"></figure>";
         string limit =
             integrands.Length > Curves.MostIntegrands
-                ? $"<p class=\"hint\">The first {Curves.MostIntegrands} of the {integrands.Length} integrands have pictures.</p>"
+                ? $"<p class=\"hint\">Only the first {Curves.MostIntegrands} integrands have pictures.</p>"
                 : "";
         return limit + Join(integrands.Take(Curves.MostIntegrands).Index(), item => $"""
             <details{(item.Index < OpenPictures ? " open" : "")}><summary>{Text(item.Item[0].Integrand)}</summary>

@@ -8,14 +8,8 @@ namespace CvInterop.Hosting;
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
-    private static readonly string[] Results =
-    [
-        "result.json",
-        "estimates.csv",
-        "report.html",
-        "draws.npz",
-        "draws-*.npz",
-    ];
+    private static readonly string[] Results = ["result.json", "estimates.csv", "report.html"];
+    private static readonly string[] Draws = ["draws.npz", "draws-*.npz"];
 
     private readonly string path;
     private readonly RunOptions options;
@@ -91,7 +85,8 @@ internal sealed class OutputFolder : IDisposable
 
     private string? Obstacle()
     {
-        string? result = Results.SelectMany(name => Directory.EnumerateFiles(path, name)).FirstOrDefault();
+        string[] names = options.SaveDraws ? [.. Results, .. Draws] : Results;
+        string? result = names.SelectMany(name => Directory.EnumerateFiles(path, name)).FirstOrDefault();
         return options.Overwrite || (options.Resume && Checkpoint.Exists(CheckpointPath)) ? null
             : result is not null ? $"{result} exists. Choose another folder, or ask to overwrite it (--overwrite)."
             : Checkpoint.HoldsChains(CheckpointPath)

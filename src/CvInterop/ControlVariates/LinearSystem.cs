@@ -48,7 +48,7 @@ internal sealed class LinearSystem
     }
 
     /// <summary>A row of coefficients for each b, using only the first <paramref name="size"/> unknowns.</summary>
-    /// <remarks>With a <paramref name="cutoff"/>, singular values under that share of the largest count as zero.</remarks>
+    /// <remarks>With a cutoff, singular values under that share of the largest count as zero.</remarks>
     public Matrix Solve(int size, Penalty penalty, double? cutoff = null)
     {
         Matrix solutions = targets.Slice(.., ..size).Copy();

@@ -78,7 +78,8 @@ internal sealed partial record Method(MethodFamily Family, int? Order = null)
     }
 
     [GeneratedRegex(
-        @"^\s*(?<family>[a-z]+)(?<order>[0-9]{0,9})(?<diagonal>-diagonal)?(-(?<penalty>ridge|lasso|elastic-net)|(?<nystrom>-nystrom))?\s*$",
+        @"^\s*(?<family>[a-z]+)(?<order>[0-9]{0,9})(?<diagonal>-diagonal)?"
+            + @"(-(?<penalty>ridge|lasso|elastic-net)|(?<nystrom>-nystrom))?\s*$",
         RegexOptions.IgnoreCase)]
     private static partial Regex Pattern();
 }

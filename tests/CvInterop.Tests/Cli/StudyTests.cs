@@ -55,9 +55,10 @@ public sealed class StudyTests : IDisposable
             "--out",
             scratch.PathOf("out"));
         string settings = File.ReadAllText(scratch.PathOf("out/report.html")).Split("<pre>")[1].Split("</pre>")[0];
+        string again = scratch.Write("again.toml", System.Net.WebUtility.HtmlDecode(settings));
         Assert.Equal(
             $"{first.Json}",
-            $"{Command.Run("run", scratch.Write("again.toml", System.Net.WebUtility.HtmlDecode(settings)), "--json").Json}"
+            $"{Command.Run("run", again, "--json").Json}"
         );
     }
 }
