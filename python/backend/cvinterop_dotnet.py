@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2] / "src" / "CvInterop.Cli"
@@ -22,14 +23,14 @@ PLATFORMS = {
 def publish(folder: Path, runtime: str | None) -> None:
     """For one platform the start-up code is precompiled. The kernels are compiled on the user's CPU."""
     kind = ["-r", runtime, "--no-self-contained", "-p:PublishReadyToRun=true"] if runtime else ["-p:UseAppHost=false"]
-    subprocess.run([*_dotnet("publish"), "-c", "Release", "-o", str(folder), *kind], check=True)
+    _dotnet("publish", "-c", "Release", "-o", str(folder), "-p:RunAnalyzers=false", *kind)
 
 
 def copy_runtime(root: Path, runtime: str) -> None:
     """Lays the runtime pack out as an installation, since only that can be started inside another process."""
     query = ["-restore", "-t:ResolveFrameworkReferences", "-getItem:ResolvedRuntimePack"]
     settings = [f"-p:RuntimeIdentifier={runtime}", "-p:SelfContained=true"]
-    reply = subprocess.run([*_dotnet("msbuild"), *query, *settings], check=True, stdout=subprocess.PIPE).stdout
+    reply = _dotnet("msbuild", *query, *settings)
     packs = json.loads(reply)["Items"]["ResolvedRuntimePack"]
     pack = next(pack for pack in packs if pack["FrameworkName"] == "Microsoft.NETCore.App")
     source, version = Path(pack["PackageDirectory"]), pack["NuGetPackageVersion"]
@@ -41,9 +42,15 @@ def copy_runtime(root: Path, runtime: str) -> None:
         shutil.copy(path, place)
 
 
-def _dotnet(command: str) -> list[str]:
+def _dotnet(command: str, *arguments: str) -> str:
+    """Builds in a folder of its own: with these settings it would spoil the checkout's build."""
     if (dotnet := shutil.which("dotnet")) is None:
         raise RuntimeError(
             "Building cvinterop needs the .NET 10 SDK on the PATH: https://dotnet.microsoft.com/download"
         )
-    return [dotnet, command, str(PROJECT), "--disable-build-servers"]
+    with tempfile.TemporaryDirectory() as scratch:
+        line = [dotnet, command, str(PROJECT), "--disable-build-servers", f"-p:ArtifactsPath={scratch}", *arguments]
+        done = subprocess.run(line, stdout=subprocess.PIPE, encoding="utf-8", errors="replace")
+    if done.returncode != 0:
+        raise RuntimeError(f"`dotnet {command}` failed:\n{done.stdout}")
+    return done.stdout
