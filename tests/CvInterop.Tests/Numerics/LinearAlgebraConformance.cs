@@ -11,7 +11,10 @@ public abstract class LinearAlgebraConformance
     [Fact]
     public void Products_match_plain_loops_for_any_shape() =>
         Expect.ForAll(
-            Gen.Select(Gen.Int[1, 14], Gen.Int[1, 110], Gen.OneOf(Gen.Int[0, 20], Gen.Int[500, 530])),
+            Gen.Select(
+                Gen.OneOf(Gen.Int[1, 14], Gen.Int[45, 70]),
+                Gen.Int[1, 110],
+                Gen.OneOf(Gen.Int[0, 20], Gen.Int[500, 530])),
             shape =>
             {
                 // Slices, so that strides and offsets matter.

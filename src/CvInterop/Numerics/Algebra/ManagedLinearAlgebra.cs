@@ -34,7 +34,7 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         }
         else
         {
-            Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly: false));
+            Multiply(left, right, sum, factor, lowerOnly: false);
         }
     }
 
@@ -46,7 +46,7 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         }
         else
         {
-            Simd.Run(new ProductKernel(rows, rows, sum, 1, lowerOnly: true));
+            Multiply(rows, rows, sum, 1, lowerOnly: true);
         }
     }
 
@@ -101,6 +101,18 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         Matrix<double> projected = svd.U.TransposeThisAndMultiply(columns);
         projected.MapIndexedInplace((i, _, value) => svd.S[i] > cutoff * svd.S[0] ? value / svd.S[i] : 0);
         ColumnsAsRows(svd.VT.TransposeThisAndMultiply(projected)).CopyTo(vectors);
+    }
+
+    private static void Multiply(Matrix left, Matrix right, Matrix sum, double factor, bool lowerOnly)
+    {
+        if (Math.Min(left.Rows, right.Rows) < PanelProductKernel.FewestRows)
+        {
+            Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly));
+        }
+        else
+        {
+            Simd.Run(new PanelProductKernel(left, right, sum, factor, lowerOnly));
+        }
     }
 
     private static DenseMatrix RowsAsColumns(Matrix matrix) => new(matrix.Columns, matrix.Rows, matrix.ToArray());
