@@ -9,14 +9,14 @@ internal static class NativeComparisons
 {
     public static IEnumerable<Comparison> All =>
         [
-            new("two threads: banknote MALA, 8 x 400,000 steps", "one thread", 0, () =>
-                TwoThreads(Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses), 400_000)),
+            new("two threads: banknote MALA, 16 x 200,000 steps", "one thread", 0, () =>
+                TwoThreads(Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses), 200_000)),
             new("two threads: the C example's potential", "one thread", 0, () =>
                 TwoThreads(
                     NativePotential.Load(
                         Shell.InRepository("native/example/libbanknote.so"),
                         Shell.InRepository("examples/data/banknote.csv")),
-                    25_000)),
+                    12_500)),
             new("two threads: the Numba example's potential", "one thread", 0, () =>
                 (() => Shell.RunPython("bridge.py", "numba-2"), () => Shell.RunPython("bridge.py", "numba-1")))
             {
@@ -35,7 +35,7 @@ internal static class NativeComparisons
 
     private static (Func<Timing>, Func<Timing>?) TwoThreads(IPotential target, int draws)
     {
-        SamplerOptions one = SamplerComparisons.OneThread with { Chains = 8, Draws = draws };
+        SamplerOptions one = SamplerComparisons.OneThread with { Chains = 16, Draws = draws };
         return (SamplerComparisons.Ours(target, one with { Threads = 2 }), SamplerComparisons.Ours(target, one));
     }
 
@@ -49,7 +49,10 @@ internal static class NativeComparisons
                 Timing.Of(() =>
                 {
                     double[] gradients = new double[points * dimension];
-                    likelihood.Add([.. gradients.Select(_ => 0.01)], new double[points], gradients);
+                    likelihood.Add(
+                        PointTable.OfRows(Array.ConvertAll(gradients, _ => 0.01), dimension),
+                        new double[points],
+                        PointTable.OfRows(gradients, dimension));
                     return gradients[^1];
                 });
         return (Time(new PanelLikelihood<LogisticLoss>(own, NativeLinearAlgebra.Load(library))), Time(own));

@@ -9,7 +9,7 @@ namespace CvInterop.Targets;
 /// </summary>
 internal interface ILanePotential
 {
-    void Evaluate(Matrix points, Matrix values, Matrix gradients);
+    void Evaluate(in Matrix points, in Matrix values, in Matrix gradients);
 }
 
 /// <summary>Converts between the two layouts of a batch.</summary>
@@ -38,7 +38,7 @@ internal static class Layouts
             slopes = new double[count * potential.Dimension];
 
         [MethodImpl(Simd.Hot)]
-        public void Evaluate(Matrix points, Matrix values, Matrix gradients)
+        public void Evaluate(in Matrix points, in Matrix values, in Matrix gradients)
         {
             points.CopyTransposedTo(rows);
             potential.Evaluate(rows, values[0], slopes);

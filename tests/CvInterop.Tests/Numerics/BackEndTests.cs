@@ -92,7 +92,7 @@ public class BackEndTests
         double[][] Evaluate(Likelihood likelihood, double[] points)
         {
             double[] values = new double[points.Length / Dimension], gradients = new double[points.Length];
-            likelihood.Add(points, values, gradients);
+            likelihood.Add(PointTable.OfRows(points, Dimension), values, PointTable.OfRows(gradients, Dimension));
             return [.. gradients.Chunk(Dimension).Zip(values, (gradient, value) => (double[])[value, .. gradient])];
         }
 

@@ -40,6 +40,7 @@ public class LaneFunctionTests
 
     // From mpmath with 400 digits.
     [Theory]
+    [InlineData(-1e5, -5000000012.431864, 100000.00001)]
     [InlineData(-800, -320007.60355182335, 800.0012499960937)]
     [InlineData(-40, -804.6084420137538, 40.02496884720726)]
     [InlineData(-8.5, -39.19739642821767, 8.614595320165172)]
@@ -58,6 +59,11 @@ public class LaneFunctionTests
         Expect.Close(logCdf, Map<LogNormalCdf>([x])[0], tolerance);
         Expect.Close(-ratio, Map<ProbitSlope>([x])[0], tolerance);
     }
+
+    [Fact]
+    public void The_normal_log_cdf_matches_the_scalar_library_between_those_points() =>
+        Expect.ForAll(Gen.Double[-30, 1].Array[8], xs => Expect.Close(
+            [.. xs.Select(x => Math.Log(SpecialFunctions.Erfc(-x / Math.Sqrt(2)) / 2))], Map<LogNormalCdf>(xs), 1e-14));
 
     [Fact]
     public void The_normal_log_cdf_has_the_right_limits() =>

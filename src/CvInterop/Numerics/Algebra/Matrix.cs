@@ -9,6 +9,9 @@ namespace CvInterop.Numerics;
 /// </summary>
 internal readonly struct Matrix
 {
+    // Unused numbers at the end. Without them a core's prefetcher pulls in the next matrix, which another is writing.
+    private const int Gap = 64;
+
     private readonly double[] data;
     private readonly int offset;
 
@@ -22,7 +25,7 @@ internal readonly struct Matrix
             Stride += Simd.MaxLanes;
         }
 
-        data = PinnedMemory.Zeros(checked(rows * Stride + Simd.MaxLanes));
+        data = PinnedMemory.Zeros(checked(rows * Stride + Simd.MaxLanes + Gap));
         offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(data, 0) / sizeof(double) & (Simd.MaxLanes - 1));
     }
 

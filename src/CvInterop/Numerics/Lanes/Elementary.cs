@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace CvInterop.Numerics;
 
-// The polynomials in this folder interpolate their function at Chebyshev nodes, computed with 60 digits. They are
+// The polynomials in this file interpolate their function at Chebyshev nodes, computed with 60 digits. They are
 // evaluated four terms at a time (Estrin's scheme), which shortens the chain of dependent operations.
 
 /// <summary>Pieces that the lane functions share.</summary>

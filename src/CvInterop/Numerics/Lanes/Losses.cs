@@ -40,7 +40,10 @@ internal readonly struct LogisticLoss : ILoss
 /// <summary>-ln Phi(t), for the normal distribution function Phi. Its slope is minus the inverse Mills ratio.</summary>
 internal readonly struct ProbitLoss : ILoss
 {
-    // A factor grows like 2.5 |t|, so eight of them are safe up to |t| = 1e37.
+    // Further out the eleventh power would overflow, so the slope grows no more. The loss is t^2 / 2 there.
+    private const double Farthest = 1e27;
+
+    // A factor grows like 2.5 |t|, so eight of them are safe.
     public static int FactorsPerLogarithm => 8;
 
     public static double IdleMargin => 1000;
@@ -52,37 +55,36 @@ internal readonly struct ProbitLoss : ILoss
         const double DensityAtZero = 0.3989422804014327;
         V exponent = margin * margin * -0.5;
         V decay = Exp.OfNegative(exponent);
-        V scaledTail = ScaledTail(LaneMath.Abs(margin));
+        ScaledTail(V.AtMost(Farthest, LaneMath.Abs(margin)), out V p, out V q);
 
-        // On the left, Phi = decay * scaledTail and the decay goes into the direct part, where it cannot underflow.
-        V tail = decay * scaledTail;
-        V reciprocal = 1.0 / V.IfLess(margin, 0.0, scaledTail, 1.0 - tail);
+        // On the right Phi = (q - decay p) / q. On the left it is decay p / q, and the decay goes into the direct
+        // part, where it cannot underflow.
+        V tail = decay * p;
+        V reciprocal = 1.0 / V.IfLess(margin, 0.0, p, q - tail);
         direct = V.IfLess(margin, 0.0, 0.0 - exponent, 0.0);
-        excess = V.IfLess(margin, 0.0, 1.0 - scaledTail, tail) * reciprocal;
-        return V.IfLess(margin, 0.0, 1.0, decay) * -DensityAtZero * reciprocal;
+        excess = V.IfLess(margin, 0.0, q - p, tail) * reciprocal;
+        return V.IfLess(margin, 0.0, 1.0, decay) * (q * -DensityAtZero) * reciprocal;
     }
 
-    /// <summary>Phi(-a) e^(a^2 / 2) for a &gt;= 0, as a polynomial in (a - 5) / (a + 5), over a + 5.</summary>
+    /// <summary>Phi(-a) e^(a^2 / 2) = p / q for a &gt;= 0: a minimax fit with a relative error of 1e-17.</summary>
     [MethodImpl(Simd.Inline)]
-    private static V ScaledTail<V>(V a)
+    private static void ScaledTail<V>(V a, out V p, out V q)
         where V : struct, ILanes<V>
     {
-        V reciprocal = 1.0 / (a + 5.0);
-        V u = (a - 5.0) * reciprocal, u2 = u * u, u4 = u2 * u2;
-        V sum = LaneMath.Cubic(
-            u, u2, 9.268659037027118e-09, 1.322102962781694e-09, -7.842796363635921e-10, -1.4191921893580604e-10);
-        sum = V.MultiplyAdd(sum, u4, LaneMath.Cubic(
-            u, u2, 4.334561019475754e-07, 3.87533092243584e-08, -6.740161179772032e-08, -7.068045653980906e-09));
-        sum = V.MultiplyAdd(sum, u4, LaneMath.Cubic(
-            u, u2, 1.6680843519640492e-05, 3.979457180792049e-06, -2.768861633372941e-06, -3.337060350835977e-07));
-        sum = V.MultiplyAdd(sum, u4, LaneMath.Cubic(
-            u, u2, -0.0007978694284287862, 0.0005448989774454366, -5.9375585163440916e-05, -4.976236467507681e-05));
-        sum = V.MultiplyAdd(sum, u4, LaneMath.Cubic(
-            u, u2, 0.16502036617018967, -0.06911863870695671, 0.02079506680331947, -0.002993376760347635));
-        sum = V.MultiplyAdd(sum, u4, LaneMath.Cubic(
-            u, u2, 0.769193049750063, -0.6653825028900568, 0.49530561596998063, -0.31353315667128584));
-        return sum * reciprocal;
+        p = V.MultiplyAdd(a, 3.3082603439678604e-07, 9.710377715135177e-06);
+        q = V.MultiplyAdd(V.MultiplyAdd(a, 8.292578918030318e-07, 2.434030733810463e-05), a, 0.00035487560831643004);
+        p = Horner(p, a, 0.00014124405840621084, 0.0013197862586303971, 0.008696293186982517);
+        q = Horner(q, a, 0.003332553859693231, 0.02215076222132949, 0.10857284046558037);
+        p = Horner(p, a, 0.0420139310546686, 0.15040925003249742, 0.3942250201937332);
+        q = Horner(q, a, 0.39811865241082517, 1.0871158881016418, 2.1584010351053373);
+        p = Horner(p, a, 0.7266730064732032, 0.8575720720483332, 0.5);
+        q = Horner(q, a, 2.958452817440108, 2.513028704899533, 1.0);
     }
+
+    /// <summary>Three more steps of Horner's scheme. Two polynomials that take turns keep the processor busy.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static V Horner<V>(V sum, V x, double c2, double c1, double c0)
+        where V : struct, ILanes<V> => V.MultiplyAdd(V.MultiplyAdd(V.MultiplyAdd(sum, x, c2), x, c1), x, c0);
 }
 
 /// <summary>t^2 / 2.</summary>

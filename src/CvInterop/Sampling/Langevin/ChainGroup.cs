@@ -116,23 +116,21 @@ internal sealed class ChainGroup
         where V : struct, ILanes<V>
     {
         Iteration++;
-        Matrix noise = Noise = normals.Next(),
-            moves = Moves,
-            gradients = Current.Whitened,
-            from = Current.Points,
-            to = Proposed.Points;
-        for (int lane = 0; lane < Count; lane += V.Count)
+        Matrix noise = Noise = normals.Next(), moves = Moves, gradients = Current.Whitened;
+        Matrix from = Current.Points, to = Proposed.Points;
+        for (int lane = 0; lane < to.Columns; lane += V.Count)
         {
             V spread = Spreads.Load<V>(0, lane), pull = steps.Load<V>(0, lane) * -drift;
-            for (int j = 0; j < Dimension; j++)
+            for (int j = 0; j < to.Rows; j++)
             {
-                moves.Store(j, lane, V.MultiplyAdd(pull, gradients.Load<V>(j, lane), spread * noise.Load<V>(j, lane)));
+                V move = V.MultiplyAdd(pull, gradients.Load<V>(j, lane), spread * noise.Load<V>(j, lane));
+                moves.Store(j, lane, move);
+                to.Store(j, lane, from.Load<V>(j, lane) + move);
             }
 
-            for (int j = 0; j < Dimension; j++)
+            for (int j = 0; Preconditioner is not null && j < to.Rows; j++)
             {
-                V move = Preconditioner is null ? moves.Load<V>(j, lane) : Preconditioner.Unwhiten<V>(moves, j, lane);
-                to.Store(j, lane, from.Load<V>(j, lane) + move);
+                to.Store(j, lane, from.Load<V>(j, lane) + Preconditioner.Unwhiten<V>(moves, j, lane));
             }
         }
 

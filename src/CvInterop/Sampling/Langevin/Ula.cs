@@ -21,15 +21,16 @@ internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
     {
         group.Propose<V>(drift: 1);
         group.AcceptAll();
-        V diverged = 0.0;
-        for (int lane = 0; lane < group.Count; lane += V.Count)
+        (State current, Matrix lowests, Matrix moves, Matrix accepted) =
+            (group.Current, group.Lowest, group.Moved, group.Accepted);
+        V diverged = 0.0, divergentRise = DivergentRisePerCoordinate * group.Dimension;
+        for (int lane = 0; lane < moves.Columns; lane += V.Count)
         {
-            V value = group.Current.Values.Load<V>(0, lane) + group.Current.ZeroIfFinite<V>(lane),
-                lowest = group.Lowest.Load<V>(0, lane);
-            V moved = V.IfLess(value - lowest, DivergentRisePerCoordinate * group.Dimension, 1.0, 0.0);
-            group.Moved.Store(0, lane, moved);
-            group.Accepted.Store(0, lane, group.Accepted.Load<V>(0, lane) + moved);
-            group.Lowest.Store(0, lane, V.IfLess(value, lowest, value, lowest));
+            V value = current.Values.Load<V>(0, lane) + current.ZeroIfFinite<V>(lane);
+            V lowest = lowests.Load<V>(0, lane), moved = V.IfLess(value - lowest, divergentRise, 1.0, 0.0);
+            moves.Store(0, lane, moved);
+            accepted.Store(0, lane, accepted.Load<V>(0, lane) + moved);
+            lowests.Store(0, lane, V.IfLess(value, lowest, value, lowest));
             diverged += 1.0 - moved;
         }
 

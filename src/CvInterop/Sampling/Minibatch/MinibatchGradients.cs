@@ -35,7 +35,8 @@ internal sealed class MinibatchGradients : ILanePotential
     }
 
     /// <summary>The values stay zero, since no batch can afford them.</summary>
-    public void Evaluate(Matrix points, Matrix values, Matrix gradients) => Estimate(points, moving, isSaga, gradients);
+    public void Evaluate(in Matrix points, in Matrix values, in Matrix gradients) =>
+        Estimate(points, moving, isSaga, gradients);
 
     /// <summary>Gradients for the control variates. Their batch must not be the one that moves the chain.</summary>
     public Matrix Independent(Matrix points)

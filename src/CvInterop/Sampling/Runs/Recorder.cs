@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using CvInterop.Numerics;
 
 namespace CvInterop.Sampling;
@@ -29,21 +30,26 @@ internal sealed class Recorder
 
     /// <summary>Puts some numbers, which have a column for each chain, into the current row of a table.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Put(DrawTable table, Matrix columns, double factor = 1, int offset = 0)
+    public void Put(DrawTable table, in Matrix columns, double factor = 1, int offset = 0)
     {
         int stride = strides[(int)table], first = count * widths[(int)table] + offset;
         double[] rows = tables[(int)table];
 
-        // Two rows at a time, so that each chain's cache line is visited half as often.
-        for (int j = 0; j < columns.Rows; j += 2)
+        // Two rows at a time, which halves the stores.
+        int j = 0, chains = columns.Columns;
+        for (; j + 1 < columns.Rows; j += 2)
         {
-            int next = Math.Min(1, columns.Rows - 1 - j);
-            ref double upper = ref columns[j, 0], lower = ref columns[j + next, 0], destination = ref rows[first + j];
-            for (nint chain = 0, chains = columns.Columns, at = 0; chain < chains; chain++, at += stride)
+            ref double upper = ref columns[j, 0], lower = ref columns[j + 1, 0], destination = ref rows[first + j];
+            for (nint chain = 0, at = 0; chain < chains; chain++, at += stride)
             {
-                Unsafe.Add(ref destination, at) = factor * Unsafe.Add(ref upper, chain);
-                Unsafe.Add(ref destination, at + next) = factor * Unsafe.Add(ref lower, chain);
+                var pair = Vector128.Create(Unsafe.Add(ref upper, chain), Unsafe.Add(ref lower, chain));
+                (pair * factor).StoreUnsafe(ref destination, (nuint)at);
             }
+        }
+
+        for (int chain = 0; j < columns.Rows && chain < chains; chain++)
+        {
+            rows[first + j + chain * stride] = factor * columns[j, chain];
         }
     }
 

@@ -40,7 +40,7 @@ public sealed class Gaussian : IBuiltInPotential, ILanePotential
         Layouts.EvaluateRows(this, points, values, gradients);
 
     [MethodImpl(Simd.Hot)]
-    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) =>
+    void ILanePotential.Evaluate(in Matrix points, in Matrix values, in Matrix gradients) =>
         Simd.Run(new Kernel(this, points, values, gradients));
 
     private static Matrix Invert(double[] covariance, int dimension)

@@ -42,7 +42,7 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
         Layouts.EvaluateRows(this, points, values, gradients);
 
     [MethodImpl(Simd.Hot)]
-    void ILanePotential.Evaluate(Matrix points, Matrix values, Matrix gradients) =>
+    void ILanePotential.Evaluate(in Matrix points, in Matrix values, in Matrix gradients) =>
         Simd.Run(new Kernel(this, points, values, gradients));
 
     private static double[] ForEachComponent(ReadOnlySpan<double> given, int components, string name)

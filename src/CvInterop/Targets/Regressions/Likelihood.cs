@@ -18,17 +18,19 @@ internal abstract class Likelihood
             : data;
 
     /// <summary>Adds the sum and its gradient at each point.</summary>
-    public abstract void Add(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients);
+    public abstract void Add(in PointTable points, Span<double> values, in PointTable gradients);
 }
 
 /// <summary>
 /// Evaluates a tile of rows in three short passes: margins, losses, gradient. Each keeps its constants in registers,
-/// which one fused loop cannot. A tile serves all points while it is in the cache.
+/// which one fused loop cannot, and serves a few points at once. A tile serves all points while it is in the cache.
 /// </summary>
 internal sealed class Likelihood<TLoss> : Likelihood
     where TLoss : ILoss
 {
     public const int TileRows = 256;
+
+    private const int PassPoints = 4;
 
     // A tile holds one predictor to a row, and the offsets in a last row.
     private readonly Matrix[] tiles;
@@ -59,30 +61,30 @@ internal sealed class Likelihood<TLoss> : Likelihood
     public ReadOnlySpan<Matrix> Tiles => tiles;
 
     [MethodImpl(Simd.Hot)]
-    public override void Add(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
+    public override void Add(in PointTable points, Span<double> values, in PointTable gradients) =>
         Simd.Run(new Kernel(tiles, points, values, gradients));
 
-    private readonly ref struct Kernel(
-        Matrix[] tiles, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) : IKernel
+    private readonly ref struct Kernel(Matrix[] tiles, PointTable points, Span<double> values, PointTable gradients)
+        : IKernel
     {
-        private readonly ReadOnlySpan<double> points = points;
-        private readonly Span<double> values = values, gradients = gradients;
+        private readonly PointTable points = points, gradients = gradients;
+        private readonly Span<double> values = values;
 
         [MethodImpl(Simd.Hot)]
         [SkipLocalsInit]
         public unsafe void Run<V>()
             where V : struct, ILanes<V>
         {
-            double* unaligned = stackalloc double[TileRows + Simd.MaxLanes];
+            double* unaligned = stackalloc double[PassPoints * TileRows + Simd.MaxLanes];
             ref double scratch = ref *(double*)(((nint)unaligned + 63) & ~63);
             foreach (ref readonly Matrix tile in tiles.AsSpan())
             {
-                int dimension = tile.Rows - 1;
-                for (int point = 0; point < values.Length; point++)
+                for (int first = 0; first < values.Length; first += PassPoints)
                 {
-                    FillMargins<V>(tile, points.Slice(point * dimension, dimension), ref scratch);
-                    values[point] += TurnMarginsIntoSlopes<V>(ref scratch, tile.Columns);
-                    AddGradient<V>(tile, ref scratch, gradients.Slice(point * dimension, dimension));
+                    int count = Math.Min(PassPoints, values.Length - first);
+                    FillMargins<V>(tile, points.From(first), count, ref scratch);
+                    TurnMarginsIntoSlopes<V>(ref scratch, tile.Columns, tile.Columns, values.Slice(first, count));
+                    AddGradients<V>(tile, ref scratch, count, gradients.From(first));
                 }
             }
         }
@@ -90,75 +92,102 @@ internal sealed class Likelihood<TLoss> : Likelihood
 
     // Both outer passes take four predictors at a time. Past the last predictor they read it again, with no effect.
     [MethodImpl(Simd.Hot)]
-    private static void FillMargins<V>(in Matrix tile, ReadOnlySpan<double> x, ref double margins)
+    private static void FillMargins<V>(in Matrix tile, in PointTable x, int points, ref double margins)
         where V : struct, ILanes<V>
     {
-        int last = x.Length - 1;
-        nint rows = tile.Columns;
-        scoped ref double partial = ref tile[x.Length, 0];
+        (int last, nint rows) = (tile.Rows - 2, tile.Columns);
         for (int j = 0; j <= last; j += 4)
         {
             ref double a = ref tile[j, 0], b = ref tile[Math.Min(j + 1, last), 0];
             ref double c = ref tile[Math.Min(j + 2, last), 0], d = ref tile[Math.Min(j + 3, last), 0];
-            V xa = x[j], xb = j + 1 <= last ? x[j + 1] : 0;
-            V xc = j + 2 <= last ? x[j + 2] : 0, xd = j + 3 <= last ? x[j + 3] : 0;
-            for (nint i = 0; i < rows; i += V.Count)
+            ref double offsets = ref tile[last + 1, 0];
+            for (nint k = 0; k < points; k++)
             {
-                V sum = V.MultiplyAdd(V.Load(in b, i), xb, V.MultiplyAdd(V.Load(in a, i), xa, V.Load(in partial, i)));
-                V.Store(V.MultiplyAdd(V.Load(in d, i), xd, V.MultiplyAdd(V.Load(in c, i), xc, sum)), ref margins, i);
+                V xa = x[k, j], xb = j + 1 <= last ? x[k, j + 1] : 0;
+                V xc = j + 2 <= last ? x[k, j + 2] : 0, xd = j + 3 <= last ? x[k, j + 3] : 0;
+                ref double own = ref Unsafe.Add(ref margins, k * rows), partial = ref j == 0 ? ref offsets : ref own;
+                for (nint i = 0; i < rows; i += V.Count)
+                {
+                    V sum = V.MultiplyAdd(V.Load(in a, i), xa, V.Load(in partial, i));
+                    sum = V.MultiplyAdd(V.Load(in c, i), xc, V.MultiplyAdd(V.Load(in b, i), xb, sum));
+                    V.Store(V.MultiplyAdd(V.Load(in d, i), xd, sum), ref own, i);
+                }
             }
-
-            partial = ref margins;
         }
     }
 
-    /// <summary>Returns the sum of the losses.</summary>
+    /// <summary>Adds the losses of up to eight points to their values. Their margins start a stride apart.</summary>
     [MethodImpl(Simd.Hot)]
-    public static double TurnMarginsIntoSlopes<V>(ref double margins, nint rows)
+    [SkipLocalsInit]
+    public static void TurnMarginsIntoSlopes<V>(ref double margins, nint rows, nint stride, Span<double> values)
         where V : struct, ILanes<V>
     {
-        V sum = 0.0;
-        for (nint i = 0; i < rows;)
+        Unsafe.SkipInit(out InlineArray8<V> sums);
+        Unsafe.SkipInit(out InlineArray8<V> products);
+        for (nint start = 0, end; start < rows; start = end)
         {
-            // The product of the factors, less one: in that form it keeps the digits of tiny losses.
-            V product = 0.0;
-            for (nint end = Math.Min(rows, i + TLoss.FactorsPerLogarithm * V.Count); i < end; i += V.Count)
+            end = Math.Min(rows, start + TLoss.FactorsPerLogarithm * V.Count);
+            for (int k = 0; k < values.Length; k++)
             {
-                V.Store(TLoss.Evaluate(V.Load(in margins, i), out V direct, out V excess), ref margins, i);
-                sum += direct;
-                product = V.MultiplyAdd(product, excess + 1.0, excess);
+                // The product of the factors, less one: in that form it keeps the digits of tiny losses.
+                V sum = 0.0, product = 0.0;
+                ref double own = ref Unsafe.Add(ref margins, k * stride);
+                for (nint i = start; i < end; i += V.Count)
+                {
+                    V.Store(TLoss.Evaluate(V.Load(in own, i), out V direct, out V excess), ref own, i);
+                    sum += direct;
+                    product = V.MultiplyAdd(product, excess + 1.0, excess);
+                }
+
+                sums[k] = sum;
+                products[k] = product;
             }
 
-            sum += Log.OfOnePlus(product);
+            // A logarithm is one long chain of operations. Side by side, the points' chains overlap.
+            for (int k = 0; k < values.Length; k++)
+            {
+                values[k] += V.Sum(sums[k] + Log.OfOnePlus(products[k]));
+            }
         }
-
-        return V.Sum(sum);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void AddGradient<V>(in Matrix tile, ref double slopes, Span<double> gradient)
+    private static void AddGradients<V>(in Matrix tile, ref double slopes, int points, in PointTable gradients)
         where V : struct, ILanes<V>
     {
-        int last = gradient.Length - 1;
-        nint rows = tile.Columns;
+        (int last, nint rows) = (tile.Rows - 2, tile.Columns);
         for (int j = 0; j <= last; j += 4)
         {
             ref double a = ref tile[j, 0], b = ref tile[Math.Min(j + 1, last), 0];
             ref double c = ref tile[Math.Min(j + 2, last), 0], d = ref tile[Math.Min(j + 3, last), 0];
-            V sumA = 0.0, sumB = 0.0, sumC = 0.0, sumD = 0.0;
-            for (nint i = 0; i < rows; i += V.Count)
+            for (nint k = 0; k < points; k++)
             {
-                V slope = V.Load(in slopes, i);
-                sumA = V.MultiplyAdd(V.Load(in a, i), slope, sumA);
-                sumB = V.MultiplyAdd(V.Load(in b, i), slope, sumB);
-                sumC = V.MultiplyAdd(V.Load(in c, i), slope, sumC);
-                sumD = V.MultiplyAdd(V.Load(in d, i), slope, sumD);
-            }
+                ref double own = ref Unsafe.Add(ref slopes, k * rows);
+                V sumA = 0.0, sumB = 0.0, sumC = 0.0, sumD = 0.0;
+                for (nint i = 0; i < rows; i += V.Count)
+                {
+                    V slope = V.Load(in own, i);
+                    sumA = V.MultiplyAdd(V.Load(in a, i), slope, sumA);
+                    sumB = V.MultiplyAdd(V.Load(in b, i), slope, sumB);
+                    sumC = V.MultiplyAdd(V.Load(in c, i), slope, sumC);
+                    sumD = V.MultiplyAdd(V.Load(in d, i), slope, sumD);
+                }
 
-            gradient[j] += V.Sum(sumA);
-            gradient[Math.Min(j + 1, last)] += j + 1 <= last ? V.Sum(sumB) : 0;
-            gradient[Math.Min(j + 2, last)] += j + 2 <= last ? V.Sum(sumC) : 0;
-            gradient[Math.Min(j + 3, last)] += j + 3 <= last ? V.Sum(sumD) : 0;
+                gradients[k, j] += V.Sum(sumA);
+                AddIfWithin(gradients, k, j + 1, last, sumB);
+                AddIfWithin(gradients, k, j + 2, last, sumC);
+                AddIfWithin(gradients, k, j + 3, last, sumD);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void AddIfWithin<V>(in PointTable gradients, nint point, int j, int last, V parts)
+        where V : struct, ILanes<V>
+    {
+        if (j <= last)
+        {
+            gradients[point, j] += V.Sum(parts);
         }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class PanelLikelihood<TLoss>(Likelihood<TLoss> data, NativeLinea
     public override int Dimension => data.Dimension;
 
     [MethodImpl(Simd.Hot)]
-    public override void Add(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+    public override void Add(in PointTable points, Span<double> values, in PointTable gradients)
     {
         if (buffers.Points.Columns != Dimension)
         {
@@ -34,7 +34,10 @@ internal sealed class PanelLikelihood<TLoss>(Likelihood<TLoss> data, NativeLinea
             slopes.Clear();
             for (int k = 0; k < count; k++)
             {
-                points.Slice((first + k) * Dimension, Dimension).CopyTo(panel[k]);
+                for (int j = 0; j < Dimension; j++)
+                {
+                    panel[k, j] = points[first + k, j];
+                }
             }
 
             foreach (Matrix tile in data.Tiles)
@@ -52,7 +55,10 @@ internal sealed class PanelLikelihood<TLoss>(Likelihood<TLoss> data, NativeLinea
 
             for (int k = 0; k < count; k++)
             {
-                Vectors.AddScaled(1, slopes[k], gradients.Slice((first + k) * Dimension, Dimension));
+                for (int j = 0; j < Dimension; j++)
+                {
+                    gradients[first + k, j] += slopes[k, j];
+                }
             }
         }
     }
@@ -62,12 +68,7 @@ internal sealed class PanelLikelihood<TLoss>(Likelihood<TLoss> data, NativeLinea
         private readonly Span<double> values = values;
 
         public void Run<V>()
-            where V : struct, ILanes<V>
-        {
-            for (int k = 0; k < values.Length; k++)
-            {
-                values[k] += Likelihood<TLoss>.TurnMarginsIntoSlopes<V>(ref margins[k, 0], margins.Columns);
-            }
-        }
+            where V : struct, ILanes<V> =>
+            Likelihood<TLoss>.TurnMarginsIntoSlopes<V>(ref margins[0, 0], margins.Columns, margins.Stride, values);
     }
 }

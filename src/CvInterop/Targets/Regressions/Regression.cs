@@ -7,7 +7,7 @@ namespace CvInterop.Targets;
 /// The posterior of a regression's coefficients under a N(0, priorVariance I) prior. The predictors are used as
 /// given: no intercept is added and nothing is scaled.
 /// </summary>
-public sealed class Regression : SumPotential, IBuiltInPotential
+public sealed class Regression : SumPotential, IBuiltInPotential, ILanePotential
 {
     /// <summary>The prior variance when none is given.</summary>
     internal const double DefaultPriorVariance = 100;
@@ -68,27 +68,17 @@ public sealed class Regression : SumPotential, IBuiltInPotential
     public override void Evaluate(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
     {
         Potential.CheckBatch(Dimension, points, values, gradients);
-        for (int k = 0; k < values.Length; k++)
-        {
-            values[k] = Prior(points.Slice(k * Dimension, Dimension), gradients.Slice(k * Dimension, Dimension));
-        }
-
-        likelihood.Add(points, values, gradients);
+        Evaluate(PointTable.OfRows(points, Dimension), values, PointTable.OfRows(gradients, Dimension));
     }
+
+    [MethodImpl(Simd.Hot)]
+    void ILanePotential.Evaluate(in Matrix points, in Matrix values, in Matrix gradients) =>
+        Evaluate(PointTable.OfColumns(points), values[0], PointTable.OfColumns(gradients));
 
     /// <inheritdoc/>
-    [MethodImpl(Simd.Inline)]
-    public override double Prior(ReadOnlySpan<double> point, Span<double> gradient)
-    {
-        double squares = 0;
-        for (int j = 0; j < point.Length; j++)
-        {
-            squares += point[j] * point[j];
-            gradient[j] = priorPrecision * point[j];
-        }
-
-        return 0.5 * priorPrecision * squares;
-    }
+    [MethodImpl(Simd.Hot)]
+    public override double Prior(ReadOnlySpan<double> point, Span<double> gradient) =>
+        Prior(PointTable.OfRows(point[..Dimension], Dimension), PointTable.OfRows(gradient[..Dimension], Dimension), 0);
 
     /// <inheritdoc/>
     public override void Terms(
@@ -103,6 +93,30 @@ public sealed class Regression : SumPotential, IBuiltInPotential
             ByRow.AddRows(rows.Slice(i, 1), slopes.AsSpan(i, 1), gradient);
             gradient[0].CopyTo(gradients[(i * Dimension)..]);
         }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void Evaluate(PointTable points, Span<double> values, PointTable gradients)
+    {
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = Prior(points, gradients, k);
+        }
+
+        likelihood.Add(points, values, gradients);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private double Prior(PointTable points, PointTable gradients, int k)
+    {
+        double squares = 0;
+        for (int j = 0; j < Dimension; j++)
+        {
+            squares += points[k, j] * points[k, j];
+            gradients[k, j] = priorPrecision * points[k, j];
+        }
+
+        return 0.5 * priorPrecision * squares;
     }
 
     private static Regression Of<TLoss>(
