@@ -31,7 +31,11 @@ assert all(sys.prefix in line for line in open("/proc/self/maps") if "coreclr" i
 # Precompiled code must leave the kernels as wide as they are without it.
 diff <(bare cvinterop info) <(bare DOTNET_ReadyToRun=0 cvinterop info)
 
-new_environment source "git+file://$root#subdirectory=python"
+# A repository of the files as they are now, committed or not.
+git init --quiet repository
+git -C repository --work-tree "$root" add --all
+git -C repository -c user.name=test -c user.email=test@example.com commit --quiet --message Snapshot
+new_environment source "git+file://$work/repository#subdirectory=python"
 source/bin/cvinterop run examples/banknote.toml | expect_estimate "pip install from git"
 
 dotnet tool install CvInterop.Cli --tool-path tool --source packages
