@@ -37,14 +37,14 @@ internal sealed class Generators
 
     /// <summary>Uniform numbers in (0, 1].</summary>
     [MethodImpl(Simd.Hot)]
-    public void FillUniform(Matrix numbers) => Simd.Run(new Xoshiro(state, numbers));
+    public void FillUniform(Matrix numbers) => Simd.RunOnLanes(numbers.Columns, new Xoshiro(state, numbers));
 
     /// <summary>Standard normal numbers, for an even number of rows.</summary>
     [MethodImpl(Simd.Hot)]
     public void FillNormal(Matrix numbers)
     {
         FillUniform(numbers);
-        Simd.Run(new BoxMuller(numbers));
+        Simd.RunOnLanes(numbers.Columns, new BoxMuller(numbers));
     }
 
     /// <summary>-ln u for uniform u, which is what an acceptance test compares with.</summary>
@@ -52,7 +52,7 @@ internal sealed class Generators
     public void FillExponential(Matrix numbers)
     {
         FillUniform(numbers);
-        Simd.Run(new MinusLog(numbers));
+        Simd.RunOnLanes(numbers.Columns, new MinusLog(numbers));
     }
 
     private static ulong Mix(ulong z)

@@ -21,6 +21,13 @@ internal sealed class RandomStream
         used = buffer.Rows;
     }
 
+    /// <summary>The rows that were handed out last.</summary>
+    public Matrix Current
+    {
+        [MethodImpl(Simd.Inline)]
+        get => buffer.RowsFrom(used - rows, rows);
+    }
+
     /// <summary>Standard normal numbers.</summary>
     public static RandomStream Normal(long seed, RandomUse use, long firstChain, int chains, int rows) =>
         new(new Generators(seed, use, firstChain, chains), (from, into) => from.FillNormal(into), chains, rows);
@@ -38,7 +45,7 @@ internal sealed class RandomStream
     {
         for (; calls > 0 && used < buffer.Rows; calls--)
         {
-            Next();
+            Advance();
         }
 
         for (; calls >= buffer.Rows / rows; calls -= buffer.Rows / rows)
@@ -48,13 +55,20 @@ internal sealed class RandomStream
 
         for (; calls > 0; calls--)
         {
-            Next();
+            Advance();
         }
     }
 
     /// <summary>The next rows, which stay valid until the next call.</summary>
     [MethodImpl(Simd.Inline)]
     public Matrix Next()
+    {
+        Advance();
+        return Current;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public void Advance()
     {
         if (used == buffer.Rows)
         {
@@ -63,6 +77,5 @@ internal sealed class RandomStream
         }
 
         used += rows;
-        return buffer.RowsFrom(used - rows, rows);
     }
 }

@@ -5,7 +5,7 @@ namespace CvInterop.Targets;
 
 /// <summary>
 /// A potential in the samplers' own layout: a column for each point, so that SIMD lanes run across points. A small
-/// model that implements it needs no transposing. The matrices are padded to whole vectors.
+/// model that implements it needs no transposing. The matrices are padded to whole vectors, and share a stride.
 /// </summary>
 internal interface ILanePotential
 {

@@ -111,6 +111,6 @@ public class LaneFunctionTests
     private readonly struct ProbitSlope : ILaneFunction
     {
         public static V Of<V>(V x)
-            where V : struct, ILanes<V> => ProbitLoss.Evaluate(x, out _, out _);
+            where V : struct, ILanes<V> => ProbitLoss.Evaluate(x, out _, out _, out _);
     }
 }

@@ -45,6 +45,12 @@ internal readonly struct Matrix
     /// <inheritdoc cref="Flat"/>
     public Memory<double> Memory => data.AsMemory(offset, Rows * Stride);
 
+    public Cells Cells
+    {
+        [MethodImpl(Simd.Inline)]
+        get => new(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(data), offset));
+    }
+
     public Span<double> this[int row]
     {
         [MethodImpl(Simd.Inline)]

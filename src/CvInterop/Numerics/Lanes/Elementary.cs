@@ -55,14 +55,38 @@ internal readonly struct Exp : ILaneFunction
     public static V OfNegative<V>(V x)
         where V : struct, ILanes<V> => Split(V.AtLeast(-600.0, x), out V rounded) * PowerOfTwo(rounded);
 
-    /// <summary>e^x = result * 2^n, where <paramref name="rounded"/> holds n in its low bits.</summary>
+    /// <summary>
+    /// The same as result / <paramref name="divisor"/>, in half the products, for a caller that divides anyway. The
+    /// divisor lies between 0.8 and 1.2.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    private static V Split<V>(V x, out V rounded)
+    public static V FractionOfNegative<V>(V x, out V divisor)
+        where V : struct, ILanes<V>
+    {
+        // odd / even = tanh(r / 2).
+        V r = Reduce(V.AtLeast(-600.0, x), out V rounded), z = r * r;
+        V even = V.MultiplyAdd(V.MultiplyAdd(z, 0.0009917323289103598, 0.11110779900388135), z, 1.0);
+        V odd = V.MultiplyAdd(V.MultiplyAdd(z, 3.304120585631883e-05, 0.013887232835276228), z, 0.5) * r;
+        divisor = even - odd;
+        return V.AddBits(even + odd, rounded << 52);
+    }
+
+    /// <summary>x = result + n ln 2, where <paramref name="rounded"/> holds n in its low bits.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static V Reduce<V>(V x, out V rounded)
         where V : struct, ILanes<V>
     {
         rounded = V.MultiplyAdd(x, 1.4426950408889634, LaneMath.Rounder);
         V n = rounded - LaneMath.Rounder;
-        V r = V.MultiplyAdd(n, -LaneMath.Ln2Low, V.MultiplyAdd(n, -LaneMath.Ln2High, x));
+        return V.MultiplyAdd(n, -LaneMath.Ln2Low, V.MultiplyAdd(n, -LaneMath.Ln2High, x));
+    }
+
+    /// <summary>e^x = result * 2^n, with n as above.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static V Split<V>(V x, out V rounded)
+        where V : struct, ILanes<V>
+    {
+        V r = Reduce(x, out rounded);
         V r2 = r * r, r4 = r2 * r2;
         V low = LaneMath.Cubic(r, r2, 1.0, 1.0, 0.5000000000000019, 0.1666666666666668);
         V middle = LaneMath.Cubic(

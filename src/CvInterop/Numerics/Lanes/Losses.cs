@@ -4,18 +4,18 @@ namespace CvInterop.Numerics;
 
 /// <summary>
 /// Minus the log likelihood of one observation, as a function of its margin t, in the form
-/// <c>direct + ln(1 + excess)</c>. A sum of such losses needs just one logarithm, of a running product.
+/// <c>direct + ln(1 + excess / divisor)</c>. A sum of such losses needs just one logarithm, of a running product.
 /// </summary>
 internal interface ILoss
 {
-    /// <summary>How many factors 1 + excess can be multiplied without overflow.</summary>
+    /// <summary>How many factors divisor + excess can be multiplied without overflow.</summary>
     static abstract int FactorsPerLogarithm { get; }
 
     /// <summary>A margin at which the loss and its slope vanish, for rows that only pad a vector.</summary>
     static abstract double IdleMargin { get; }
 
     /// <summary>Returns the slope of the loss. A NaN margin gives a NaN loss and slope.</summary>
-    static abstract V Evaluate<V>(V margin, out V direct, out V excess)
+    static abstract V Evaluate<V>(V margin, out V direct, out V excess, out V divisor)
         where V : struct, ILanes<V>;
 }
 
@@ -27,13 +27,12 @@ internal readonly struct LogisticLoss : ILoss
     public static double IdleMargin => 1000;
 
     [MethodImpl(Simd.Inline)]
-    public static V Evaluate<V>(V margin, out V direct, out V excess)
+    public static V Evaluate<V>(V margin, out V direct, out V excess, out V divisor)
         where V : struct, ILanes<V>
     {
-        V decay = Exp.OfNegative(LaneMath.MinusAbs(margin));
+        excess = Exp.FractionOfNegative(LaneMath.MinusAbs(margin), out divisor);
         direct = V.AtLeast(0.0, 0.0 - margin);
-        excess = decay;
-        return V.IfLess(margin, 0.0, 1.0, decay) / (-1.0 - decay);
+        return V.IfLess(margin, 0.0, divisor, excess) / (0.0 - (divisor + excess));
     }
 }
 
@@ -49,20 +48,21 @@ internal readonly struct ProbitLoss : ILoss
     public static double IdleMargin => 1000;
 
     [MethodImpl(Simd.Inline)]
-    public static V Evaluate<V>(V margin, out V direct, out V excess)
+    public static V Evaluate<V>(V margin, out V direct, out V excess, out V divisor)
         where V : struct, ILanes<V>
     {
         const double DensityAtZero = 0.3989422804014327;
         V exponent = margin * margin * -0.5;
-        V decay = Exp.OfNegative(exponent);
+        V decay = Exp.FractionOfNegative(exponent, out V scale);
         ScaledTail(V.AtMost(Farthest, LaneMath.Abs(margin)), out V p, out V q);
 
-        // On the right Phi = (q - decay p) / q. On the left it is decay p / q, and the decay goes into the direct
-        // part, where it cannot underflow.
+        // The tail's mass is decay p / (scale q). On the right Phi is 1 less that. On the left it is that, and the
+        // exponential goes into the direct part, where it cannot underflow.
         V tail = decay * p;
-        V reciprocal = 1.0 / V.IfLess(margin, 0.0, p, q - tail);
+        V reciprocal = 1.0 / V.IfLess(margin, 0.0, p, scale * q - tail);
         direct = V.IfLess(margin, 0.0, 0.0 - exponent, 0.0);
         excess = V.IfLess(margin, 0.0, q - p, tail) * reciprocal;
+        divisor = 1.0;
         return V.IfLess(margin, 0.0, 1.0, decay) * (q * -DensityAtZero) * reciprocal;
     }
 
@@ -95,11 +95,12 @@ internal readonly struct SquaredLoss : ILoss
     public static double IdleMargin => 0;
 
     [MethodImpl(Simd.Inline)]
-    public static V Evaluate<V>(V margin, out V direct, out V excess)
+    public static V Evaluate<V>(V margin, out V direct, out V excess, out V divisor)
         where V : struct, ILanes<V>
     {
         direct = margin * margin * 0.5;
         excess = 0.0;
+        divisor = 1.0;
         return margin;
     }
 }
@@ -119,7 +120,7 @@ internal readonly struct LogNormalCdf : ILaneFunction
     public static V Of<V>(V x)
         where V : struct, ILanes<V>
     {
-        ProbitLoss.Evaluate(V.AtMost(1e200, V.AtLeast(-1e200, x)), out V direct, out V excess);
-        return 0.0 - direct - Log.OfOnePlus(excess);
+        ProbitLoss.Evaluate(V.AtMost(1e200, V.AtLeast(-1e200, x)), out V direct, out V excess, out V divisor);
+        return 0.0 - direct - Log.OfOnePlus(excess / divisor);
     }
 }

@@ -55,6 +55,24 @@ internal static class Simd
         }
     }
 
+    /// <summary>
+    /// For a kernel whose lanes never mix, so that the width changes no bit. Half-empty 512-bit vectors would cost
+    /// time on many CPUs.
+    /// </summary>
+    [MethodImpl(Hot | Inline)]
+    public static void RunOnLanes<TKernel>(int lanes, TKernel kernel)
+        where TKernel : IKernel
+    {
+        if (Avx512F.IsSupported && lanes <= Lanes256.Count)
+        {
+            kernel.Run<Lanes256>();
+        }
+        else
+        {
+            Run(kernel);
+        }
+    }
+
     /// <summary>destination[i] = f(source[i]). The two spans may be the same.</summary>
     public static void Map<TFunction>(ReadOnlySpan<double> source, Span<double> destination)
         where TFunction : ILaneFunction => Run(new MapKernel<TFunction>(source, destination[..source.Length]));

@@ -59,7 +59,7 @@ internal sealed class ChainGroup
     public long Iteration { get; private set; }
 
     /// <summary>The standard normal numbers behind the last proposals.</summary>
-    public Matrix Noise { get; private set; }
+    public Matrix Noise => normals.Current;
 
     /// <summary>The last proposed displacements, in whitened coordinates.</summary>
     public Matrix Moves { get; }
@@ -81,7 +81,7 @@ internal sealed class ChainGroup
     /// <summary>
     /// The last proposal was accepted if its penalty was under this, which is -ln of a uniform number.
     /// </summary>
-    public Matrix Thresholds { get; private set; }
+    public Matrix Thresholds => thresholds.Current;
 
     /// <summary>sqrt(2h), the standard deviation of a proposal.</summary>
     public Matrix Spreads { get; }
@@ -116,25 +116,26 @@ internal sealed class ChainGroup
         where V : struct, ILanes<V>
     {
         Iteration++;
-        Matrix noise = Noise = normals.Next(), moves = Moves, gradients = Current.Whitened;
-        Matrix from = Current.Points, to = Proposed.Points;
-        for (int lane = 0; lane < to.Columns; lane += V.Count)
+        normals.Advance();
+        Cells noise = normals.Current.Cells, moves = Moves.Cells, gradients = Current.Whitened.Cells;
+        Cells from = Current.Points.Cells, to = Proposed.Points.Cells;
+        for (nint lane = 0, stride = steps.Stride, end = Dimension * stride; lane < Count; lane += V.Count)
         {
-            V spread = Spreads.Load<V>(0, lane), pull = steps.Load<V>(0, lane) * -drift;
-            for (int j = 0; j < to.Rows; j++)
+            V spread = Spreads.Cells.Load<V>(lane), pull = steps.Cells.Load<V>(lane) * -drift;
+            for (nint at = lane; at < end; at += stride)
             {
-                V move = V.MultiplyAdd(pull, gradients.Load<V>(j, lane), spread * noise.Load<V>(j, lane));
-                moves.Store(j, lane, move);
-                to.Store(j, lane, from.Load<V>(j, lane) + move);
-            }
-
-            for (int j = 0; Preconditioner is not null && j < to.Rows; j++)
-            {
-                to.Store(j, lane, from.Load<V>(j, lane) + Preconditioner.Unwhiten<V>(moves, j, lane));
+                V move = V.MultiplyAdd(pull, gradients.Load<V>(at), spread * noise.Load<V>(at));
+                moves.Store(at, move);
+                to.Store(at, from.Load<V>(at) + move);
             }
         }
 
-        potential.Evaluate(to, Proposed.Values, Proposed.Gradients);
+        if (Preconditioner is not null)
+        {
+            RedoMoveUnwhitened<V>();
+        }
+
+        potential.Evaluate(Proposed.Points, Proposed.Values, Proposed.Gradients);
         if (Preconditioner is not null)
         {
             Whiten<V>(Proposed);
@@ -146,21 +147,20 @@ internal sealed class ChainGroup
     public void Decide<V>()
         where V : struct, ILanes<V>
     {
-        Matrix drawn = Thresholds = thresholds.Next(), current = Current.All, proposed = Proposed.All;
-        for (int lane = 0; lane < Count; lane += V.Count)
+        thresholds.Advance();
+        Cells drawn = thresholds.Current.Cells, current = Current.All.Cells, proposed = Proposed.All.Cells;
+        Cells penalties = Penalties.Cells, accepted = Accepted.Cells, nonFinite = NonFinite.Cells;
+        for (nint lane = 0, stride = steps.Stride, end = Current.All.Rows * stride; lane < Count; lane += V.Count)
         {
-            V zero = Proposed.ZeroIfFinite<V>(lane),
-                penalty = Penalties.Load<V>(0, lane) + zero,
-                threshold = drawn.Load<V>(0, lane);
-            V moved = V.IfLess(penalty, threshold, 1.0, 0.0);
-            Penalties.Store(0, lane, penalty);
-            Moved.Store(0, lane, moved);
-            Accepted.Store(0, lane, Accepted.Load<V>(0, lane) + moved);
-            NonFinite.Store(0, lane, NonFinite.Load<V>(0, lane) + V.IfLess(zero, 1.0, 0.0, 1.0));
-            for (int row = 0; row < current.Rows; row++)
+            V zero = Proposed.ZeroIfFinite<V>(lane), penalty = penalties.Load<V>(lane) + zero;
+            V threshold = drawn.Load<V>(lane), moved = V.IfLess(penalty, threshold, 1.0, 0.0);
+            penalties.Store(lane, penalty);
+            Moved.Cells.Store(lane, moved);
+            accepted.Store(lane, accepted.Load<V>(lane) + moved);
+            nonFinite.Store(lane, nonFinite.Load<V>(lane) + V.IfLess(zero, 1.0, 0.0, 1.0));
+            for (nint at = lane; at < end; at += stride)
             {
-                current.Store(
-                    row, lane, V.IfLess(penalty, threshold, proposed.Load<V>(row, lane), current.Load<V>(row, lane)));
+                current.Store(at, V.IfLess(penalty, threshold, proposed.Load<V>(at), current.Load<V>(at)));
             }
         }
     }
@@ -169,6 +169,20 @@ internal sealed class ChainGroup
 
     /// <summary>Call this after a change of the preconditioner.</summary>
     public void WhitenCurrent() => Simd.Run(new WhitenKernel(this));
+
+    [MethodImpl(Simd.Hot)]
+    private void RedoMoveUnwhitened<V>()
+        where V : struct, ILanes<V>
+    {
+        Matrix moves = Moves, from = Current.Points, to = Proposed.Points;
+        for (int lane = 0; lane < Count; lane += V.Count)
+        {
+            for (int j = 0; j < Dimension; j++)
+            {
+                to.Store(j, lane, from.Load<V>(j, lane) + Preconditioner!.Unwhiten<V>(moves, j, lane));
+            }
+        }
+    }
 
     [MethodImpl(Simd.Hot)]
     private void Whiten<V>(State state)

@@ -65,7 +65,7 @@ internal sealed class LangevinWalk : Walk
         return new WalkFactory(
             layout,
             (first, count) => new LangevinWalk(potential, options, starts, anchor, first, count),
-            options.UsesMinibatches ? 8 : 64);
+            options.UsesMinibatches ? 8 : 32);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -113,7 +113,7 @@ internal sealed class LangevinWalk : Walk
     public override ChainReport Report(int chain) =>
         new(
             options.Step ?? group.StepOf(chain),
-            group.Accepted[0, chain] / (Iteration - options.BurnIn),
+            options.IsUnadjusted ? 1 : group.Accepted[0, chain] / (Iteration - options.BurnIn),
             (long)group.NonFinite[0, chain]);
 
     public override IEnumerable<Matrix> StateOf(int chain) =>

@@ -10,26 +10,27 @@ namespace CvInterop.Sampling;
 internal readonly struct Mala(ChainGroup group) : ITransition, IKernel
 {
     [MethodImpl(Simd.Hot)]
-    public void Step() => Simd.Run(this);
+    public void Step() => Simd.RunOnLanes(group.Count, this);
 
     [MethodImpl(Simd.Hot)]
     public void Run<V>()
         where V : struct, ILanes<V>
     {
         group.Propose<V>(drift: 1);
-        Matrix here = group.Current.Whitened, there = group.Proposed.Whitened, noise = group.Noise;
-        for (int lane = 0; lane < group.Count; lane += V.Count)
+        Cells here = group.Current.Whitened.Cells, there = group.Proposed.Whitened.Cells, noise = group.Noise.Cells;
+        nint stride = group.Current.All.Stride, end = group.Dimension * stride;
+        for (nint lane = 0; lane < group.Count; lane += V.Count)
         {
-            V penalty = group.Proposed.Values.Load<V>(0, lane) - group.Current.Values.Load<V>(0, lane);
-            V minusRootOfHalfStep = group.Spreads.Load<V>(0, lane) * -0.5;
-            for (int j = 0; j < noise.Rows; j++)
+            V penalty = group.Proposed.Values.Cells.Load<V>(lane) - group.Current.Values.Cells.Load<V>(lane);
+            V minusRootOfHalfStep = group.Spreads.Cells.Load<V>(lane) * -0.5;
+            for (nint at = lane; at < end; at += stride)
             {
                 // The difference of squares, expanded so that a small step loses no digits.
-                V shift = minusRootOfHalfStep * (here.Load<V>(j, lane) + there.Load<V>(j, lane));
-                penalty = V.MultiplyAdd(shift, V.MultiplyAdd(shift, 0.5, noise.Load<V>(j, lane)), penalty);
+                V shift = minusRootOfHalfStep * (here.Load<V>(at) + there.Load<V>(at));
+                penalty = V.MultiplyAdd(shift, V.MultiplyAdd(shift, 0.5, noise.Load<V>(at)), penalty);
             }
 
-            group.Penalties.Store(0, lane, penalty);
+            group.Penalties.Cells.Store(lane, penalty);
         }
 
         group.Decide<V>();

@@ -7,7 +7,7 @@ namespace CvInterop.Sampling;
 internal readonly struct Rwm(ChainGroup group) : ITransition, IKernel
 {
     [MethodImpl(Simd.Hot)]
-    public void Step() => Simd.Run(this);
+    public void Step() => Simd.RunOnLanes(group.Count, this);
 
     [MethodImpl(Simd.Hot)]
     public void Run<V>()

@@ -13,7 +13,7 @@ internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
     private const double DivergentRisePerCoordinate = 1e3;
 
     [MethodImpl(Simd.Hot)]
-    public void Step() => Simd.Run(this);
+    public void Step() => Simd.RunOnLanes(group.Count, this);
 
     [MethodImpl(Simd.Hot)]
     public void Run<V>()
@@ -21,21 +21,20 @@ internal readonly struct Ula(ChainGroup group) : ITransition, IKernel
     {
         group.Propose<V>(drift: 1);
         group.AcceptAll();
-        (State current, Matrix lowests, Matrix moves, Matrix accepted) =
-            (group.Current, group.Lowest, group.Moved, group.Accepted);
-        V diverged = 0.0, divergentRise = DivergentRisePerCoordinate * group.Dimension;
-        for (int lane = 0; lane < moves.Columns; lane += V.Count)
+        State current = group.Current;
+        Cells lowests = group.Lowest.Cells, sound = group.Moved.Cells;
+        V allSound = 1.0, divergentRise = DivergentRisePerCoordinate * group.Dimension;
+        for (nint lane = 0, count = group.Count; lane < count; lane += V.Count)
         {
-            V value = current.Values.Load<V>(0, lane) + current.ZeroIfFinite<V>(lane);
-            V lowest = lowests.Load<V>(0, lane), moved = V.IfLess(value - lowest, divergentRise, 1.0, 0.0);
-            moves.Store(0, lane, moved);
-            accepted.Store(0, lane, accepted.Load<V>(0, lane) + moved);
-            lowests.Store(0, lane, V.IfLess(value, lowest, value, lowest));
-            diverged += 1.0 - moved;
+            V value = current.Values.Cells.Load<V>(lane) + current.ZeroIfFinite<V>(lane);
+            V lowest = lowests.Load<V>(lane), isSound = V.IfLess(value - lowest, divergentRise, 1.0, 0.0);
+            sound.Store(lane, isSound);
+            lowests.Store(lane, V.IfLess(value, lowest, value, lowest));
+            allSound &= isSound;
         }
 
         // A lane that only pads the vector may raise a false alarm, which the search dismisses.
-        if (V.Sum(diverged) > 0 && group.Moved[0].IndexOf(0.0) is >= 0 and int chain)
+        if (V.Sum(allSound) < V.Count && group.Moved[0].IndexOf(0.0) is >= 0 and int chain)
         {
             throw Diverged(chain);
         }

@@ -58,108 +58,117 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
     }
 
     [MethodImpl(Simd.Inline)]
-    private V LogDensity<V>(int component, in Matrix points, int lane)
-        where V : struct, ILanes<V>
-    {
-        V squares = 0.0;
-        for (int j = 0; j < points.Rows; j++)
-        {
-            V deviation = points.Load<V>(j, lane) - means[component * points.Rows + j];
-            squares = V.MultiplyAdd(deviation, deviation, squares);
-        }
+    private ReadOnlySpan<double> MeanOf(int component) => means.AsSpan(component * Dimension, Dimension);
 
-        return V.MultiplyAdd(squares, -0.5 * precisions[component], logHeights[component]);
-    }
-
-    private readonly struct Kernel(GaussianMixture mixture, Matrix points, Matrix values, Matrix gradients) : IKernel
+    /// <summary>
+    /// Works in short passes over many lanes, which the processor overlaps better than one long one. Until the last
+    /// pass the values hold the largest log density so far, and the sums are relative to it.
+    /// </summary>
+    private readonly ref struct Kernel(GaussianMixture mixture, in Matrix points, in Matrix values, in Matrix gradients)
+        : IKernel
     {
         private const int LanesAtOnce = 64;
 
-        /// <summary>In short passes over many lanes, which the processor overlaps better than one long one.</summary>
+        private readonly Cells points = points.Cells, values = values.Cells, gradients = gradients.Cells;
+        private readonly nint lanes = points.Columns, stride = points.Stride;
+
         [MethodImpl(Simd.Hot)]
         [SkipLocalsInit]
-        public void Run<V>()
+        public unsafe void Run<V>()
             where V : struct, ILanes<V>
         {
-            Span<double> totals = stackalloc double[LanesAtOnce], gaps = stackalloc double[LanesAtOnce];
-            for (int first = 0; first < points.Columns; first += LanesAtOnce)
+            double* unaligned = stackalloc double[2 * LanesAtOnce + Simd.MaxLanes];
+            double* scratch = (double*)(((nint)unaligned + 63) & ~63);
+            for (nint first = 0; first < lanes; first += LanesAtOnce)
             {
-                int end = Math.Min(points.Columns, first + LanesAtOnce);
-                Begin<V>(first, end, ref totals[0]);
+                nint end = Math.Min(lanes, first + LanesAtOnce);
+                Cells totals = new(ref scratch[-first]), gaps = new(ref scratch[LanesAtOnce - first]);
+                Begin<V>(first, end, totals);
                 for (int k = 1; k < mixture.precisions.Length; k++)
                 {
-                    Add<V>(k, first, end, ref totals[0], ref gaps[0]);
+                    Add<V>(k, first, end, totals, gaps);
                 }
 
-                Finish<V>(first, end, ref totals[0]);
+                Finish<V>(first, end, totals);
             }
         }
 
-        /// <summary>
-        /// Until the end, the values hold the largest log density so far, and the sums are relative to it.
-        /// </summary>
         [MethodImpl(Simd.Hot)]
-        private void Begin<V>(int first, int end, ref double totals)
+        private void Begin<V>(nint first, nint end, Cells totals)
             where V : struct, ILanes<V>
         {
-            (Matrix x, Matrix largest, Matrix slopes) = (points, values, gradients);
-            for (int lane = first; lane < end; lane += V.Count)
+            Cells x = points, largest = values, slopes = gradients;
+            ReadOnlySpan<double> mean = mixture.MeanOf(0);
+            V precision = mixture.precisions[0], logHeight = mixture.logHeights[0];
+            for (nint lane = first, stride = this.stride; lane < end; lane += V.Count)
             {
-                largest.Store(0, lane, mixture.LogDensity<V>(0, x, lane));
-                V.Store(1.0, ref totals, lane - first);
-            }
-
-            for (int j = 0; j < x.Rows; j++)
-            {
-                V mean = mixture.means[j], precision = mixture.precisions[0];
-                for (int lane = first; lane < end; lane += V.Count)
+                V squares = 0.0;
+                nint at = lane;
+                foreach (double centre in mean)
                 {
-                    slopes.Store(j, lane, (x.Load<V>(j, lane) - mean) * precision);
+                    V deviation = x.Load<V>(at) - centre, slope = deviation * precision;
+                    squares = V.MultiplyAdd(deviation, slope, squares);
+                    slopes.Store(at, slope);
+                    at += stride;
                 }
+
+                largest.Store(lane, V.MultiplyAdd(squares, -0.5, logHeight));
+                totals.Store<V>(lane, 1.0);
             }
         }
 
-        /// <summary>
-        /// Of the old sum and a new term only the smaller needs scaling, which takes one exponential.
-        /// </summary>
+        /// <summary>Of the old sum and a new term only the smaller needs scaling, which takes one exponential.</summary>
         [MethodImpl(Simd.Hot)]
-        private void Add<V>(int k, int first, int end, ref double totals, ref double gaps)
+        private void Add<V>(int k, nint first, nint end, Cells totals, Cells gaps)
             where V : struct, ILanes<V>
         {
-            (Matrix x, Matrix largest, Matrix slopes) = (points, values, gradients);
-            for (int lane = first; lane < end; lane += V.Count)
+            Cells x = points, largest = values, slopes = gradients;
+            ReadOnlySpan<double> mean = mixture.MeanOf(k);
+            V precision = mixture.precisions[k], logHeight = mixture.logHeights[k];
+            nint stride = this.stride;
+            for (nint lane = first; lane < end; lane += V.Count)
             {
-                V before = largest.Load<V>(0, lane), next = mixture.LogDensity<V>(k, x, lane);
-                V.Store(next - before, ref gaps, lane - first);
-                largest.Store(0, lane, V.AtLeast(before, next));
+                V squares = 0.0;
+                nint at = lane;
+                foreach (double centre in mean)
+                {
+                    V deviation = x.Load<V>(at) - centre;
+                    squares = V.MultiplyAdd(deviation, deviation, squares);
+                    at += stride;
+                }
+
+                V before = largest.Load<V>(lane), next = V.MultiplyAdd(squares, precision * -0.5, logHeight);
+                gaps.Store(lane, next - before);
+                largest.Store(lane, V.AtLeast(before, next));
             }
 
-            (double[] means, V precision) = (mixture.means, mixture.precisions[k]);
-            for (int lane = first; lane < end; lane += V.Count)
+            for (nint lane = first; lane < end; lane += V.Count)
             {
-                V gap = V.Load(in gaps, lane - first), ratio = Exp.OfNegative(LaneMath.MinusAbs(gap));
+                V gap = gaps.Load<V>(lane), ratio = Exp.OfNegative(LaneMath.MinusAbs(gap));
                 V kept = V.IfLess(0.0, gap, ratio, 1.0), added = V.IfLess(0.0, gap, 1.0, ratio);
-                V.Store(V.MultiplyAdd(V.Load(in totals, lane - first), kept, added), ref totals, lane - first);
-                for (int j = 0; j < x.Rows; j++)
+                V pull = added * precision;
+                totals.Store(lane, V.MultiplyAdd(totals.Load<V>(lane), kept, added));
+                nint at = lane;
+                foreach (double centre in mean)
                 {
-                    V slope = (x.Load<V>(j, lane) - means[k * x.Rows + j]) * precision;
-                    slopes.Store(j, lane, V.MultiplyAdd(slope, added, slopes.Load<V>(j, lane) * kept));
+                    slopes.Store(at, V.MultiplyAdd(x.Load<V>(at) - centre, pull, slopes.Load<V>(at) * kept));
+                    at += stride;
                 }
             }
         }
 
         [MethodImpl(Simd.Hot)]
-        private void Finish<V>(int first, int end, ref double totals)
+        private void Finish<V>(nint first, nint end, Cells totals)
             where V : struct, ILanes<V>
         {
-            (Matrix largest, Matrix slopes) = (values, gradients);
-            for (int lane = first; lane < end; lane += V.Count)
+            Cells largest = values, slopes = gradients;
+            for (nint lane = first, stride = this.stride, size = mixture.Dimension * stride; lane < end; lane += V.Count)
             {
-                V total = V.Load(in totals, lane - first), reciprocal = 1.0 / total;
-                largest.Store(0, lane, 0.0 - largest.Load<V>(0, lane) - Log.OfNormal(total));
-                for (int j = 0; j < slopes.Rows; j++)
+                V total = totals.Load<V>(lane), reciprocal = 1.0 / total;
+                largest.Store(lane, 0.0 - largest.Load<V>(lane) - Log.OfNormal(total));
+                for (nint at = lane; at < size; at += stride)
                 {
-                    slopes.Store(j, lane, slopes.Load<V>(j, lane) * reciprocal);
+                    slopes.Store(at, slopes.Load<V>(at) * reciprocal);
                 }
             }
         }

@@ -129,18 +129,19 @@ internal sealed class Likelihood<TLoss> : Likelihood
             end = Math.Min(rows, start + TLoss.FactorsPerLogarithm * V.Count);
             for (int k = 0; k < values.Length; k++)
             {
-                // The product of the factors, less one: in that form it keeps the digits of tiny losses.
-                V sum = 0.0, product = 0.0;
+                // The product of the factors is 1 + product / divisors, which keeps the digits of tiny losses.
+                V sum = 0.0, product = 0.0, divisors = 1.0;
                 ref double own = ref Unsafe.Add(ref margins, k * stride);
                 for (nint i = start; i < end; i += V.Count)
                 {
-                    V.Store(TLoss.Evaluate(V.Load(in own, i), out V direct, out V excess), ref own, i);
+                    V.Store(TLoss.Evaluate(V.Load(in own, i), out V direct, out V excess, out V divisor), ref own, i);
                     sum += direct;
-                    product = V.MultiplyAdd(product, excess + 1.0, excess);
+                    product = V.MultiplyAdd(product, divisor + excess, divisors * excess);
+                    divisors *= divisor;
                 }
 
                 sums[k] = sum;
-                products[k] = product;
+                products[k] = product / divisors;
             }
 
             // A logarithm is one long chain of operations. Side by side, the points' chains overlap.

@@ -84,13 +84,13 @@ internal sealed class RowLikelihood<TLoss> : RowLikelihood
 
             for (int i = 0; i < losses.Length; i++)
             {
-                TLoss.Evaluate<V>(slopes[i], out V direct, out V excess);
-                losses[i] = V.First(direct + Log.OfOnePlus(excess));
+                TLoss.Evaluate<V>(slopes[i], out V direct, out V excess, out V divisor);
+                losses[i] = V.First(direct + Log.OfOnePlus(excess / divisor));
             }
 
             for (int i = 0; i < rows.Length; i += V.Count)
             {
-                V.Store(TLoss.Evaluate(V.Load(in slopes[0], i), out _, out _), ref slopes[0], i);
+                V.Store(TLoss.Evaluate(V.Load(in slopes[0], i), out _, out _, out _), ref slopes[0], i);
             }
         }
     }
@@ -144,8 +144,8 @@ internal sealed class RowLikelihood<TLoss> : RowLikelihood
                         margin = V.MultiplyAdd(x.Load<V>(j, first), predictors[j], margin);
                     }
 
-                    TLoss.Evaluate(margin, out V direct, out V excess);
-                    total += Exp.OfNegative(0.0 - direct) / (excess + 1.0);
+                    TLoss.Evaluate(margin, out V direct, out V excess, out V divisor);
+                    total += Exp.OfNegative(0.0 - direct) * divisor / (divisor + excess);
                 }
 
                 V.Store(total / data.Rows, ref lanes[0], 0);
