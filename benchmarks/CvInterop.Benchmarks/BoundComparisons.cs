@@ -9,8 +9,8 @@ namespace CvInterop.Benchmarks;
 /// </summary>
 internal static class BoundComparisons
 {
-    // For each row: 4 for the margin, 17 for the exponential, 1 for the product of factors and 4 for the gradient.
-    private const int LogisticProducts = 26, Calls = 200_000, Size = 1325, Length = 512, Blocks = 10;
+    // For each row: 4 for the margin, 9 for the exponential, 3 for the product of factors and 4 for the gradient.
+    private const int LogisticProducts = 20, Calls = 200_000, Size = 1325, Length = 512, Blocks = 10;
 
     public static IEnumerable<Comparison> All =>
     [

@@ -8,7 +8,7 @@ namespace CvInterop.Diagnostics;
 internal sealed class Ranking
 {
     // Every series of a result has the same length, so their quantiles are computed once.
-    private static double[] lastQuantiles = [];
+    private static readonly WeakReference<double[]> LastQuantiles = new([]);
 
     private readonly double[] sorted;
     private readonly int[] places;
@@ -77,17 +77,17 @@ internal sealed class Ranking
 
     private static double[] QuantilesOfHalfRanks(int count)
     {
-        const int MostKept = 1 << 16;
-        double[] quantiles = lastQuantiles;
-        if (quantiles.Length != 2 * count - 1)
+        if (!LastQuantiles.TryGetTarget(out double[]? quantiles) || quantiles.Length != 2 * count - 1)
         {
-            quantiles =
-            [
-                .. Enumerable
-                    .Range(2, 2 * count - 1)
-                    .Select(twice => Normal.InvCDF(0, 1, (twice / 2.0 - 0.375) / (count + 0.25))),
-            ];
-            lastQuantiles = count <= MostKept ? quantiles : [];
+            // The upper half mirrors the lower.
+            quantiles = new double[2 * count - 1];
+            for (int i = 0; i < count; i++)
+            {
+                quantiles[i] = Normal.InvCDF(0, 1, (i / 2.0 + 0.625) / (count + 0.25));
+                quantiles[^(i + 1)] = -quantiles[i];
+            }
+
+            LastQuantiles.SetTarget(quantiles);
         }
 
         return quantiles;

@@ -9,14 +9,16 @@ internal sealed class Estimator
     private readonly ErrorBars errorBars;
     private readonly Checks checks;
     private readonly int count;
-    private readonly (ErrorBar Bar, double Variance, double Rounding)[] plain;
+    private readonly (ErrorBar Bar, double Variance)[] plain;
+    private readonly double[] roundings;
 
     public Estimator(Summary summary, ErrorBars errorBars, Checks checks, Threads threads)
     {
         (this.summary, this.errorBars, this.checks, count) = (summary, errorBars, checks, summary.Design.Names.Count);
         Matrix sums = summary.PlainSums();
-        plain = new (ErrorBar, double, double)[count];
-        threads.Run(count, k => plain[k] = (errorBars.Of(sums[k]), VarianceOf(sums, k), errorBars.RoundingVariance(k)));
+        (plain, roundings) = (new (ErrorBar, double)[count], new double[sums.Rows]);
+        threads.Run(count, k => plain[k] = (errorBars.Of(sums[k]), VarianceOf(sums, k)));
+        threads.Run(sums.Rows, response => roundings[response] = errorBars.RoundingVariance(response));
     }
 
     public IEnumerable<Warning> Warnings()
@@ -61,17 +63,17 @@ internal sealed class Estimator
 
     /// <summary>The variance of the mean; where a correction is exact, rounding is what remains.</summary>
     private double Reported(ErrorBar bar, int k) =>
-        checks.Mixing.IsStuck ? double.NaN : Math.Max(bar.Variance, plain[k].Rounding) + checks.Events.ExtraVariance(k);
+        checks.Mixing.IsStuck ? double.NaN : Math.Max(bar.Variance, roundings[k]) + checks.Events.ExtraVariance(k);
 
     private double VarianceOf(Matrix sums, int k) =>
         errorBars.Mean(sums[count + k]) - Math.Pow(errorBars.Mean(sums[k]), 2);
 
     /// <summary>The standard error of mean(f^2) - mean(f)^2, by the delta method.</summary>
-    private double ErrorOfVariance(Correction correction, int k) =>
-        Math.Sqrt(
-            Math.Max(
-                BarOf(correction, (count + k, 1), (k, -2 * errorBars.Mean(correction.Sums[k]))).Variance,
-                errorBars.RoundingVariance(count + k)));
+    private double ErrorOfVariance(Correction correction, int k)
+    {
+        ErrorBar bar = BarOf(correction, (count + k, 1), (k, -2 * errorBars.Mean(correction.Sums[k])));
+        return Math.Sqrt(Math.Max(bar.Variance, roundings[count + k]));
+    }
 
     /// <summary>The error bar of a combination of responses, of which the first is the main one.</summary>
     private ErrorBar BarOf(Correction correction, params (int Response, double Factor)[] terms)

@@ -26,6 +26,11 @@ public class LaneFunctionTests
     public void Exp_matches_the_scalar_library() => Matches<Exp>(Math.Exp, Gen.Double[-750, 715]);
 
     [Fact]
+    public void The_exponential_as_a_fraction_matches_the_scalar_library() => Expect.ForAll(
+        Gen.OneOf(Gen.Double[-1, 0], Gen.Double[-600, 0]).Array[8],
+        xs => Expect.Close([.. xs.Select(Math.Exp)], Map<ExpByFraction>(xs), FewUlps));
+
+    [Fact]
     public void Log_matches_the_scalar_library() =>
         Matches<Log>(Math.Log, Gen.OneOf(Gen.Double[0.5, 2], Gen.Double[-744, 709].Select(Math.Exp)));
 
@@ -81,7 +86,7 @@ public class LaneFunctionTests
     }
 
     [Fact]
-    public void Vector_operations_match_scalar_loops_at_every_length() => Assert.All(Enumerable.Range(0, 34), length =>
+    public void Vector_operations_match_scalar_loops_at_every_length() => Assert.All(Enumerable.Range(0, 74), length =>
     {
         double[] a = Models.Normals(1, length), b = Models.Normals(2, length), result = new double[length];
         Expect.Close(a.Sum(), Vectors.Sum(a), 0, 1e-14);
@@ -106,6 +111,12 @@ public class LaneFunctionTests
         double[] results = new double[values.Length];
         Simd.Map<T>(values, results);
         return results;
+    }
+
+    private readonly struct ExpByFraction : ILaneFunction
+    {
+        public static V Of<V>(V x)
+            where V : struct, ILanes<V> => Exp.FractionOfNegative(x, out V divisor) / divisor;
     }
 
     private readonly struct ProbitSlope : ILaneFunction

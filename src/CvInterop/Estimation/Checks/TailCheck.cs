@@ -1,4 +1,5 @@
 using CvInterop.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Estimation;
 
@@ -51,10 +52,9 @@ internal sealed class TailCheck
     private static bool HasPowerTail(double[] draws, double[] scores)
     {
         const double HighestPower = 2.7;
-        double[] sorted = [.. draws];
-        Array.Sort(sorted);
-        double median = sorted[sorted.Length / 2],
-            spread = (sorted[sorted.Length * 3 / 4] - sorted[sorted.Length / 4]) / 2;
+        double[] shuffled = [.. draws];
+        double Quartile(int which) => ArrayStatistics.OrderStatisticInplace(shuffled, draws.Length * which / 4 + 1);
+        double median = Quartile(2), spread = (Quartile(3) - Quartile(1)) / 2;
         double[] powers =
         [
             .. draws
@@ -72,15 +72,17 @@ internal sealed class TailCheck
     private static double ParetoShape(double[] deviations)
     {
         double[] sizes = Array.ConvertAll(deviations, Math.Abs);
+        if (Array.Exists(sizes, double.IsNaN)
+            || sizes.Max() < FarOut * 2 * ArrayStatistics.OrderStatisticInplace(sizes, sizes.Length / 2 + 1))
+        {
+            return double.NaN;
+        }
+
         int count = (int)Math.Min(sizes.Length / 5.0, 3 * Math.Sqrt(sizes.Length));
         Array.Sort(sizes);
         double[] tail = [.. sizes[^count..].Select(size => size - sizes[^(count + 1)])];
         int distinct = tail.Distinct().Count();
-        if (
-            distinct < 20
-            || !(tail[count / 4] > 0)
-            || double.IsNaN(sizes[0])
-            || sizes[^1] < FarOut * 2 * sizes[sizes.Length / 2])
+        if (distinct < 20 || !(tail[count / 4] > 0))
         {
             return double.NaN;
         }

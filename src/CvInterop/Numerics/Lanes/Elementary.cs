@@ -63,7 +63,7 @@ internal readonly struct Exp : ILaneFunction
     public static V FractionOfNegative<V>(V x, out V divisor)
         where V : struct, ILanes<V>
     {
-        // odd / even = tanh(r / 2).
+        // odd / even is tanh(r / 2), which gives e^r to 1e-17.
         V r = Reduce(V.AtLeast(-600.0, x), out V rounded), z = r * r;
         V even = V.MultiplyAdd(V.MultiplyAdd(z, 0.0009917323289103598, 0.11110779900388135), z, 1.0);
         V odd = V.MultiplyAdd(V.MultiplyAdd(z, 3.304120585631883e-05, 0.013887232835276228), z, 0.5) * r;

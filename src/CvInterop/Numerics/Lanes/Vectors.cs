@@ -11,7 +11,7 @@ internal static class Vectors
     [MethodImpl(Simd.Inline)]
     public static double Sum(ReadOnlySpan<double> values)
     {
-        int whole = values.Length - values.Length % (2 * Simd.MaxLanes);
+        int whole = values.Length - values.Length % Simd.MaxLanes;
         double sum = whole > 0 ? SumOfVectors(values[..whole]) : 0;
         foreach (double value in values[whole..])
         {
@@ -129,14 +129,23 @@ internal static class Vectors
         public void Run<V>()
             where V : struct, ILanes<V>
         {
-            V even = 0.0, odd = 0.0;
-            for (int i = 0; i < values.Length; i += 2 * V.Count)
+            ref double first = ref Simd.Start(values);
+            V a = 0.0, b = 0.0, c = 0.0, d = 0.0;
+            nint i = 0;
+            for (nint last = values.Length - 4 * V.Count; i <= last; i += 4 * V.Count)
             {
-                even += V.Load(in Simd.Start(values), i);
-                odd += V.Load(in Simd.Start(values), i + V.Count);
+                a += V.Load(in first, i);
+                b += V.Load(in first, i + V.Count);
+                c += V.Load(in first, i + 2 * V.Count);
+                d += V.Load(in first, i + 3 * V.Count);
             }
 
-            sum = V.Sum(even + odd);
+            for (; i < values.Length; i += V.Count)
+            {
+                a += V.Load(in first, i);
+            }
+
+            sum = V.Sum(a + b + (c + d));
         }
     }
 }

@@ -61,7 +61,8 @@ internal sealed class LangevinWalk : Walk
                 ? new NoiseLayout(potential.Dimension, HasUniform: !options.IsUnadjusted, Scales: 1)
                 : null);
 
-        // SAGA keeps a table for each chain, and minibatches gain nothing from company beyond one vector.
+        // SAGA keeps a table for each chain, and minibatches gain nothing from company beyond one vector. Past 32
+        // chains, even a small model's blocks of draws outgrow the second-level cache.
         return new WalkFactory(
             layout,
             (first, count) => new LangevinWalk(potential, options, starts, anchor, first, count),

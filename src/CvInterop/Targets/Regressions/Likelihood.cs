@@ -6,7 +6,7 @@ namespace CvInterop.Targets;
 /// <summary>The data's part of a regression's potential: the sum over rows of loss(offset + row . x).</summary>
 internal abstract class Likelihood
 {
-    // From here on a native matrix product is quicker than our three passes.
+    // From here on a native matrix product keeps up with our three passes, given a full panel of points.
     private const int WideDimension = 256;
 
     public abstract int Dimension { get; }
