@@ -11,6 +11,7 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
     {
         IPotential Load(string file) => (IPotential)new ExperimentLoader().Load(Path.Combine(examples, file)).Target;
         var banknote = new KnownTarget("banknote", Load("banknote.toml"), MeansOnGrid(Load("banknote.toml")));
+        var separated = Regression.Logistic([-3, -2, -1, 1, 2, 3], [0, 0, 0, 1, 1, 1]);
         return
         [
             banknote,
@@ -21,6 +22,7 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
                 new Potential(LogGamma, 2, isThreadSafe: true),
                 [SpecialFunctions.DiGamma(2), SpecialFunctions.DiGamma(2) + SpecialFunctions.DiGamma(5)]),
             new("Student-t, 7", new Potential(StudentT, 2, isThreadSafe: true), [1, 1]),
+            new("separated classes", separated, MeansOnGrid(separated, reach: 2000, spacing: 0.02)),
         ];
     }
 
@@ -44,19 +46,18 @@ internal sealed record KnownTarget(string Name, IPotential Potential, double[] M
     /// <summary>
     /// The trapezoid rule about the mode, which converges exponentially for a smooth density with light tails.
     /// </summary>
-    private static double[] MeansOnGrid(IPotential potential)
+    private static double[] MeansOnGrid(IPotential potential, int reach = 22, double spacing = 0.7)
     {
-        const int Reach = 22;
         double[] mode = ModeFinder.Find(potential)!,
             scales = Probe.At(potential, mode).Scales(potential),
             sums = new double[mode.Length];
         double lowest = Probe.At(potential, mode).Value,
             total = 0;
-        int side = 2 * Reach + 1;
+        int side = 2 * reach + 1;
         double[] PointAt(int index) =>
             [
                 .. mode.Select(
-                    (centre, j) => centre + 0.7 * scales[j] * (index / (int)Math.Pow(side, j) % side - Reach)),
+                    (centre, j) => centre + spacing * scales[j] * (index / (int)Math.Pow(side, j) % side - reach)),
             ];
         foreach (int[] indices in Enumerable.Range(0, (int)Math.Pow(side, mode.Length)).Chunk(1024))
         {

@@ -68,8 +68,11 @@ public class SamplerHardCaseTests
         [
             .. grid.Select(b => Math.Exp(-b * b / 200) * Math.Pow(Link(b) * Link(2 * b) * Link(3 * b), 2)),
         ];
+
+        // Enough chains to show the bias of a sampler that shuns the steep side.
         Result result = Plain(
-            kind == "logistic" ? Regression.Logistic(x, y) : Regression.Probit(x, y), new SamplerOptions());
+            kind == "logistic" ? Regression.Logistic(x, y) : Regression.Probit(x, y),
+            new SamplerOptions { Chains = 100 });
         Expect.Covers(grid.Zip(density, (b, p) => b * p).Sum() / density.Sum(), result.Find("x1"));
     }
 

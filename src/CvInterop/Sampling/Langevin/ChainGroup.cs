@@ -109,10 +109,11 @@ internal sealed class ChainGroup
     public void SetStep(int chain, double step) => (steps[0, chain], Spreads[0, chain]) = (step, Math.Sqrt(2 * step));
 
     /// <summary>
-    /// Fills <see cref="Proposed"/> with x + drift h s(x) + sqrt(2h) z, taken in whitened coordinates.
+    /// Fills <see cref="Proposed"/> with x + drift h s(x) + sqrt(2h) z, taken in whitened coordinates. In each
+    /// coordinate the drift is cut to <paramref name="reach"/> times sqrt(2h).
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void Propose<V>(double drift)
+    public void Propose<V>(double drift, double reach = double.PositiveInfinity)
         where V : struct, ILanes<V>
     {
         Iteration++;
@@ -122,9 +123,11 @@ internal sealed class ChainGroup
         for (nint lane = 0, stride = steps.Stride, end = Dimension * stride; lane < Count; lane += V.Count)
         {
             V spread = Spreads.Cells.Load<V>(lane), pull = steps.Cells.Load<V>(lane) * -drift;
+            V most = spread * reach, least = 0.0 - most;
             for (nint at = lane; at < end; at += stride)
             {
-                V move = V.MultiplyAdd(pull, gradients.Load<V>(at), spread * noise.Load<V>(at));
+                V push = V.AtMost(most, V.AtLeast(least, pull * gradients.Load<V>(at)));
+                V move = V.MultiplyAdd(spread, noise.Load<V>(at), push);
                 moves.Store(at, move);
                 to.Store(at, from.Load<V>(at) + move);
             }

@@ -34,11 +34,13 @@ internal sealed class LangevinWalk : Walk
         adaptation = options.Step is null ? new Adaptation(group, options, [.. chains.Select(starts.Scales)]) : null;
         transition = options.Kind switch
         {
-            SamplerKind.Mala => new Mala(group),
+            SamplerKind.Mala => new Mala(group, truncatesDrift: options.Step is null),
             SamplerKind.Rwm => new Rwm(group),
             _ => new Ula(group),
         };
-        burnInTransition = options is { Kind: SamplerKind.Ula, Step: null } ? new Mala(group) : transition;
+        burnInTransition = options is { Kind: SamplerKind.Ula, Step: null }
+            ? new Mala(group, truncatesDrift: true)
+            : transition;
     }
 
     public override long Iteration => group.Iteration;

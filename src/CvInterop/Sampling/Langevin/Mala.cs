@@ -7,8 +7,17 @@ namespace CvInterop.Sampling;
 /// The Metropolis-adjusted Langevin algorithm. Its penalty is
 /// U(y) - U(x) + (|z + sqrt(h/2) (s(x) + s(y))|^2 - |z|^2) / 2.
 /// </summary>
-internal readonly struct Mala(ChainGroup group) : ITransition, IKernel
+/// <param name="group">The chains.</param>
+/// <param name="truncatesDrift">
+/// A step that suits the bulk overshoots where the potential is steep, so a chain would all but never enter or leave
+/// such a place. Bounding each sqrt(h/2) s, in the proposal and in the penalty alike, mends that and keeps the law.
+/// </param>
+internal readonly struct Mala(ChainGroup group, bool truncatesDrift = false) : ITransition, IKernel
 {
+    private const double TruncatedReach = 1.5;
+
+    private readonly double reach = truncatesDrift ? TruncatedReach : double.PositiveInfinity;
+
     [MethodImpl(Simd.Hot)]
     public void Step() => Simd.RunOnLanes(group.Count, this);
 
@@ -16,8 +25,9 @@ internal readonly struct Mala(ChainGroup group) : ITransition, IKernel
     public void Run<V>()
         where V : struct, ILanes<V>
     {
-        group.Propose<V>(drift: 1);
+        group.Propose<V>(drift: 1, reach);
         Cells here = group.Current.Whitened.Cells, there = group.Proposed.Whitened.Cells, noise = group.Noise.Cells;
+        V most = reach, least = -reach;
         nint stride = group.Current.All.Stride, end = group.Dimension * stride;
         for (nint lane = 0; lane < group.Count; lane += V.Count)
         {
@@ -26,7 +36,8 @@ internal readonly struct Mala(ChainGroup group) : ITransition, IKernel
             for (nint at = lane; at < end; at += stride)
             {
                 // The difference of squares, expanded so that a small step loses no digits.
-                V shift = minusRootOfHalfStep * (here.Load<V>(at) + there.Load<V>(at));
+                V shift = V.AtMost(most, V.AtLeast(least, minusRootOfHalfStep * here.Load<V>(at)))
+                    + V.AtMost(most, V.AtLeast(least, minusRootOfHalfStep * there.Load<V>(at)));
                 penalty = V.MultiplyAdd(shift, V.MultiplyAdd(shift, 0.5, noise.Load<V>(at)), penalty);
             }
 

@@ -117,7 +117,7 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
             }
         }
 
-        /// <summary>Of the old sum and a new term only the smaller needs scaling, which takes one exponential.</summary>
+        /// <summary>Of the old sum and a new term only the smaller needs scaling, by one exponential.</summary>
         [MethodImpl(Simd.Hot)]
         private void Add<V>(int k, nint first, nint end, Cells totals, Cells gaps)
             where V : struct, ILanes<V>
@@ -162,7 +162,8 @@ public sealed class GaussianMixture : IBuiltInPotential, ILanePotential
             where V : struct, ILanes<V>
         {
             Cells largest = values, slopes = gradients;
-            for (nint lane = first, stride = this.stride, size = mixture.Dimension * stride; lane < end; lane += V.Count)
+            nint stride = this.stride, size = mixture.Dimension * stride;
+            for (nint lane = first; lane < end; lane += V.Count)
             {
                 V total = totals.Load<V>(lane), reciprocal = 1.0 / total;
                 largest.Store(lane, 0.0 - largest.Load<V>(lane) - Log.OfNormal(total));
