@@ -9,8 +9,11 @@ internal sealed class Assessment(
 {
     public Result Of(IEnumerable<Correction> corrections, Fit fit, IEnumerable<Warning> planWarnings)
     {
-        var estimator = new Estimator(
-            summary, new ErrorBars(summary, options.Variance, options.VarianceBandwidth), checks, threads);
+        var errorBars = new ErrorBars(summary, options.Variance, options.VarianceBandwidth)
+        {
+            ChainsDisagree = checks.Mixing.ChainsDisagree,
+        };
+        var estimator = new Estimator(summary, errorBars, checks, threads);
         List<Estimate[]> byMethod = [];
         int largestFit = 0;
         foreach (Correction correction in corrections)

@@ -25,6 +25,12 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
     /// </summary>
     public bool ComparesChains => estimator is VarianceEstimator.BetweenChains;
 
+    /// <summary>
+    /// Whether the chains are known to disagree. A control variate's noise can then end Geyer's sequence early and
+    /// hide their lasting offsets, so the spread of their means is the least that is claimed.
+    /// </summary>
+    public bool ChainsDisagree { get; init; }
+
     public double Mean(ReadOnlySpan<double> sums) => Vectors.Sum(sums) / totalWeight;
 
     public double[] MeansByChain(double[] sums) =>
@@ -57,6 +63,7 @@ internal sealed class ErrorBars(Summary summary, VarianceEstimator estimator = d
         double[][] chains = batching.Split(Residuals(sums, mean));
         (double variance, double span) = estimator is VarianceEstimator.BetweenChains ? BetweenChains(chains)
             : AsymptoticVariance.NeedsBandwidth(estimator) ? Windowed(chains)
+            : ChainsDisagree ? new[] { Adaptive(chains), BetweenChains(chains) }.MaxBy(bar => bar.Variance)
             : Adaptive(chains);
         return new ErrorBar(
             mean, variance * batching.Batches / (totalWeight * totalWeight), Math.Max(1, batching.Batches / span - 1));

@@ -203,23 +203,16 @@ public class EstimateHardCaseTests
     [Fact]
     public void Chains_in_different_modes_have_not_converged()
     {
-        Result result = Reducer.SampleAndReduce(
-            new GaussianMixture([
-                [-10],
-                [10],
-            ]),
-            new SamplerOptions
-            {
-                Start =
-                [
-                    [-10],
-                    [10],
-                    [10],
-                    [10],
-                ],
-            });
-        Expect.Warns("not-converged", result);
-        Assert.True(result.Find("x1").Interval() is ( < 0, > 0));
+        var target = new GaussianMixture([[-10], [10]]);
+        for (int seed = 1; seed <= 10; seed++)
+        {
+            Result result = Reducer.SampleAndReduce(
+                target,
+                new SamplerOptions { Seed = seed, Start = [[-10], [10], [10], [10]] },
+                new ReduceOptions { Methods = ["cv2", "auto"] });
+            Expect.Warns("not-converged", result);
+            Assert.All(result.Estimates, estimate => Assert.True(estimate.Interval() is ( < 0, > 0)));
+        }
     }
 
     [Theory]

@@ -52,6 +52,8 @@ internal sealed class MixingCheck
 
     public bool IsStuck => stuckChains.Length > 0;
 
+    public bool ChainsDisagree => batching.Chains > 1 && worst.Rhat > threshold;
+
     public IEnumerable<Warning> Warnings()
     {
         if (IsStuck)
