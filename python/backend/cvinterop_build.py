@@ -29,6 +29,7 @@ def build_wheel(
     version = ElementTree.parse(REPOSITORY / "Directory.Build.props").findtext(".//Version")
     info, tag = f"cvinterop-{version}.dist-info", f"py3-none-{PLATFORMS[runtime] if runtime else 'any'}"
     files = _read_tree(PACKAGE / "cvinterop", "cvinterop")
+    files["_cvinterop_launcher.py"] = (PACKAGE / "_cvinterop_launcher.py").read_bytes()
     with tempfile.TemporaryDirectory() as folder:
         publish(Path(folder, "_assemblies"), runtime)
         if runtime:
@@ -36,7 +37,7 @@ def build_wheel(
         files |= _read_tree(Path(folder), "cvinterop")
     files |= {f"{info}/{name}": (REPOSITORY / name).read_bytes() for name in ("LICENSE", "THIRD-PARTY-NOTICES.md")}
     files[f"{info}/METADATA"] = _metadata(version).encode()
-    files[f"{info}/entry_points.txt"] = b"[console_scripts]\ncvinterop = cvinterop._command:main\n"
+    files[f"{info}/entry_points.txt"] = b"[console_scripts]\ncvinterop = _cvinterop_launcher:main\n"
     layout = f"Root-Is-Purelib: {'false' if runtime else 'true'}\nTag: {tag}\n"
     files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: cvinterop\n{layout}".encode()
     name = f"cvinterop-{version}-{tag}.whl"

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from _cvinterop_launcher import REQUIRED_MAJOR, assemblies
+
 from . import _dotnet
 from ._errors import InputError, RunFailedError
 
@@ -61,13 +63,13 @@ def _connect() -> Any:
         _dotnet.start_pythonnet()
     clr, system = importlib.import_module("clr"), importlib.import_module("System")
     is_mono = system.Type.GetType("Mono.Runtime") is not None
-    if is_mono or system.Environment.Version.Major < _dotnet.REQUIRED_MAJOR:
+    if is_mono or system.Environment.Version.Major < REQUIRED_MAJOR:
         raise RuntimeError(
             f"Python.NET is already running on {'Mono' if is_mono else f'.NET {system.Environment.Version}'}, but "
-            f"cvinterop needs .NET {_dotnet.REQUIRED_MAJOR}. Use cvinterop first, or set PYTHONNET_RUNTIME=coreclr."
+            f"cvinterop needs .NET {REQUIRED_MAJOR}. Use cvinterop first, or set PYTHONNET_RUNTIME=coreclr."
         )
     system.AppContext.SetData("CvInterop.PythonPrefix", sys.prefix)
-    clr.AddReference(str(_dotnet.assemblies() / "CvInterop.Python.dll"))
+    clr.AddReference(str(assemblies() / "CvInterop.Python.dll"))
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_disconnect)
     return importlib.import_module("CvInterop.Python.Bridge")

@@ -161,12 +161,17 @@ def test_a_pythonnet_on_mono_is_a_clear_error():
 
 
 def test_a_missing_dotnet_says_how_to_get_it(monkeypatch, tmp_path):
-    from cvinterop import _dotnet
+    import _cvinterop_launcher as launcher
 
     (tmp_path / "shared" / "Microsoft.NETCore.App" / "8.0.1").mkdir(parents=True)
-    monkeypatch.setattr(_dotnet, "_candidates", lambda: [tmp_path])
+    monkeypatch.setattr(launcher, "_candidates", lambda: [tmp_path])
     with pytest.raises(RuntimeError, match="dotnet.microsoft.com"):
-        _dotnet.find_root()
+        launcher.find_root()
+
+
+def test_the_command_starts_without_numpy():
+    script = "import sys, _cvinterop_launcher; print('numpy' in sys.modules)"
+    assert output_of(sys.executable, "-c", script) == "False\n"
 
 
 def test_the_active_virtual_environment_is_embedded(tmp_path):
