@@ -9,7 +9,10 @@ public abstract class LinearAlgebraConformance
     private protected abstract LinearAlgebra Algebra { get; }
 
     [Fact]
-    public void Products_match_plain_loops_for_any_shape() =>
+    public void Products_match_plain_loops_for_any_shape()
+    {
+        // A missing library must skip the test here; inside the property it would count as a counterexample.
+        LinearAlgebra algebra = Algebra;
         Expect.ForAll(
             Gen.Select(
                 Gen.OneOf(Gen.Int[1, 14], Gen.Int[45, 70]),
@@ -22,11 +25,12 @@ public abstract class LinearAlgebraConformance
                     right = Random(2, shape.Item2, shape.Item3);
                 Matrix before = Random(3, left.Rows, right.Rows),
                     sum = before.Copy();
-                Algebra.AddProduct(left, right, sum, -2);
+                algebra.AddProduct(left, right, sum, -2);
                 before.Add(Product(left, right), -2);
                 Expect.Close(before.ToArray(), sum.ToArray(), 0, 1e-11);
             },
             count: 60);
+    }
 
     [Theory]
     [InlineData(1)]
