@@ -52,7 +52,9 @@ internal sealed class MixingCheck
 
     public bool IsStuck => stuckChains.Length > 0;
 
-    public bool ChainsDisagree => batching.Chains > 1 && worst.Rhat > threshold;
+    public bool ChainsDisagree => batching.Chains > 1 && IsUnconverged;
+
+    private bool IsUnconverged => worst.Rhat > threshold;
 
     public IEnumerable<Warning> Warnings()
     {
@@ -64,7 +66,7 @@ internal sealed class MixingCheck
                     + "can be given. The step is probably too large; lower it or let it adapt, or leave the chain "
                     + "out.");
         }
-        else if (worst.Rhat > threshold)
+        else if (IsUnconverged)
         {
             yield return new Warning(
                 "not-converged",

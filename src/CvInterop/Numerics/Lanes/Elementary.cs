@@ -26,6 +26,11 @@ internal static class LaneMath
     public static V MinusAbs<V>(V x)
         where V : struct, ILanes<V> => x | Bits<V>(long.MinValue);
 
+    /// <summary>NaN stays NaN.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static V Clamp<V>(V x, V least, V most)
+        where V : struct, ILanes<V> => V.AtMost(most, V.AtLeast(least, x));
+
     /// <summary>c0 + c1 x + c2 x^2 + c3 x^3.</summary>
     [MethodImpl(Simd.Inline)]
     public static V Cubic<V>(V x, V square, double c0, double c1, double c2, double c3)
@@ -39,7 +44,7 @@ internal readonly struct Exp : ILaneFunction
     public static V Of<V>(V x)
         where V : struct, ILanes<V>
     {
-        V mantissa = Split(V.AtMost(710.0, V.AtLeast(-746.0, x)), out V rounded);
+        V mantissa = Split(LaneMath.Clamp<V>(x, -746.0, 710.0), out V rounded);
 
         // The power of two may lie outside the normal range; each half of it does not.
         V exponent = rounded - LaneMath.Rounder;

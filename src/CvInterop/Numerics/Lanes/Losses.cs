@@ -120,7 +120,7 @@ internal readonly struct LogNormalCdf : ILaneFunction
     public static V Of<V>(V x)
         where V : struct, ILanes<V>
     {
-        ProbitLoss.Evaluate(V.AtMost(1e200, V.AtLeast(-1e200, x)), out V direct, out V excess, out V divisor);
+        ProbitLoss.Evaluate(LaneMath.Clamp<V>(x, -1e200, 1e200), out V direct, out V excess, out V divisor);
         return 0.0 - direct - Log.OfOnePlus(excess / divisor);
     }
 }

@@ -126,7 +126,7 @@ internal sealed class ChainGroup
             V most = spread * reach, least = 0.0 - most;
             for (nint at = lane; at < end; at += stride)
             {
-                V push = V.AtMost(most, V.AtLeast(least, pull * gradients.Load<V>(at)));
+                V push = LaneMath.Clamp(pull * gradients.Load<V>(at), least, most);
                 V move = V.MultiplyAdd(spread, noise.Load<V>(at), push);
                 moves.Store(at, move);
                 to.Store(at, from.Load<V>(at) + move);

@@ -36,8 +36,8 @@ internal readonly struct Mala(ChainGroup group, bool truncatesDrift = false) : I
             for (nint at = lane; at < end; at += stride)
             {
                 // The difference of squares, expanded so that a small step loses no digits.
-                V shift = V.AtMost(most, V.AtLeast(least, minusRootOfHalfStep * here.Load<V>(at)))
-                    + V.AtMost(most, V.AtLeast(least, minusRootOfHalfStep * there.Load<V>(at)));
+                V shift = LaneMath.Clamp(minusRootOfHalfStep * here.Load<V>(at), least, most)
+                    + LaneMath.Clamp(minusRootOfHalfStep * there.Load<V>(at), least, most);
                 penalty = V.MultiplyAdd(shift, V.MultiplyAdd(shift, 0.5, noise.Load<V>(at)), penalty);
             }
 
