@@ -26,7 +26,7 @@ internal sealed class Ranking
             filled += chain.Length;
         }
 
-        Array.Sort(Sorted, places);
+        BinSort.Sort(Sorted, places);
     }
 
     private Ranking(int[] lengths)

@@ -55,7 +55,7 @@ internal static class SampleQuantile
             filled += chain.Length;
         }
 
-        Array.Sort(sorted);
+        BinSort.Sort(sorted);
         return sorted;
     }
 

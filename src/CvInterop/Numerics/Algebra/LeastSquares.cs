@@ -11,15 +11,17 @@ internal sealed class LeastSquares
 
     private readonly LinearAlgebra algebra;
     private readonly Matrix factor;
-    private readonly Lazy<Matrix> transposed;
 
     public LeastSquares(Matrix design)
+        : this(design, GramOf(design)) { }
+
+    /// <param name="design">The design.</param>
+    /// <param name="gram">The lower triangle of its rows' products, which is overwritten.</param>
+    public LeastSquares(Matrix design, Matrix gram)
     {
         Design = design;
         algebra = LinearAlgebra.For(design.Rows);
-        transposed = new Lazy<Matrix>(design.Transposed);
-        factor = new Matrix(design.Rows, design.Rows);
-        algebra.AddGram(design, factor);
+        factor = gram;
         AddRidge(factor);
         IsSolvable = algebra.TryCholesky(factor);
     }
@@ -29,12 +31,38 @@ internal sealed class LeastSquares
     /// <summary>False if the design overflowed. All coefficients are then zero.</summary>
     public bool IsSolvable { get; }
 
+    /// <summary>The products of some rows, on and below the diagonal.</summary>
+    public static Matrix GramOf(Matrix rows)
+    {
+        var gram = new Matrix(rows.Rows, rows.Rows);
+        LinearAlgebra.For(rows.Rows).AddGram(rows, gram);
+        return gram;
+    }
+
     public static void AddRidge(Matrix gram)
     {
         for (int i = 0; i < gram.Rows; i++)
         {
             gram[i, i] = gram[i, i] > 0 ? gram[i, i] * (1 + Ridge) : 1;
         }
+    }
+
+    /// <summary>
+    /// Overwrites the targets' products with a design by their coefficients, given the design's products, which are
+    /// overwritten too.
+    /// </summary>
+    public static Matrix Solve(Matrix gram, Matrix products)
+    {
+        AddRidge(gram);
+        if (!Triangular.TryCholesky(gram))
+        {
+            products.Clear();
+            return products;
+        }
+
+        Triangular.SolveLower(gram, products);
+        Triangular.SolveUpper(gram, products);
+        return products;
     }
 
     /// <summary>A row of coefficients for each target.</summary>
@@ -71,7 +99,11 @@ internal sealed class LeastSquares
     public Matrix RemoveFit(Matrix targets)
     {
         Matrix coefficients = Coefficients(targets);
-        algebra.AddProduct(coefficients, transposed.Value, targets, -1);
+        if (IsSolvable)
+        {
+            Products.AddCombinations(coefficients, Design, targets, -1);
+        }
+
         return coefficients;
     }
 }

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CvInterop.Numerics;
 
 /// <summary>
@@ -15,17 +13,27 @@ internal abstract class LinearAlgebra
         new BackEndSearch(Environment.GetEnvironmentVariable).Find()
     );
 
+    private static readonly Lazy<LinearAlgebra> ForLargeSizes = new(() =>
+        OwnProductsSuffice ? new MixedLinearAlgebra(Current) : Current
+    );
+
     /// <summary>The back end that needs no install.</summary>
     public static LinearAlgebra Managed { get; } = new ManagedLinearAlgebra(usesProvider: false);
 
     /// <summary>The back end of this process.</summary>
     public static LinearAlgebra Current => Found.Value;
 
+    /// <summary>
+    /// With AVX2 or AVX-512 our products run near the processor's peak, so a library can gain little, and one that
+    /// does not know the processor loses half. The rule times nothing, so a run repeats to the bit.
+    /// </summary>
+    public static bool OwnProductsSuffice => Simd.Bits > 128;
+
     /// <summary>The library and its version.</summary>
     public abstract string Name { get; }
 
     /// <summary>The back end for a system with this many unknowns.</summary>
-    public static LinearAlgebra For(int size) => size < SmallestNativeSize ? Managed : Current;
+    public static LinearAlgebra For(int size) => size < SmallestNativeSize ? Managed : ForLargeSizes.Value;
 
     /// <summary>sum += factor * left * right'.</summary>
     public abstract void AddProduct(Matrix left, Matrix right, Matrix sum, double factor = 1);
@@ -52,31 +60,10 @@ internal abstract class LinearAlgebra
     public abstract void SolveLeastSquares(Matrix matrix, Matrix vectors, double cutoff);
 
     /// <summary>Overwrites each vector b with the x of L x = b.</summary>
-    [MethodImpl(Simd.Hot)]
-    public virtual void SolveLower(Matrix lower, Matrix vectors)
-    {
-        for (int i = 0; i < lower.Rows; i++)
-        {
-            for (int v = 0; v < vectors.Rows; v++)
-            {
-                vectors[v, i] = (vectors[v, i] - Vectors.Dot(lower[i][..i], vectors[v][..i])) / lower[i, i];
-            }
-        }
-    }
+    public virtual void SolveLower(Matrix lower, Matrix vectors) => Triangular.SolveLower(lower, vectors);
 
     /// <summary>Overwrites each vector b with the x of L' x = b.</summary>
-    [MethodImpl(Simd.Hot)]
-    public virtual void SolveUpper(Matrix lower, Matrix vectors)
-    {
-        for (int i = lower.Rows - 1; i >= 0; i--)
-        {
-            for (int v = 0; v < vectors.Rows; v++)
-            {
-                vectors[v, i] /= lower[i, i];
-                Vectors.AddScaled(-vectors[v, i], lower[i][..i], vectors[v][..i]);
-            }
-        }
-    }
+    public virtual void SolveUpper(Matrix lower, Matrix vectors) => Triangular.SolveUpper(lower, vectors);
 
     /// <summary>left * right'.</summary>
     public Matrix Product(Matrix left, Matrix right)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
 using MathNet.Numerics.Providers.LinearAlgebra;
@@ -9,8 +8,6 @@ namespace CvInterop.Numerics;
 /// <param name="usesProvider">Whether Math.NET has a native provider, and so does the products as well.</param>
 internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
 {
-    private const int CholeskyBlock = 48;
-
     public override string Name =>
         $"managed (Math.NET {typeof(DenseMatrix).Assembly.GetName().Version!.ToString(3)}"
         + (usesProvider ? $", {LinearAlgebraControl.Provider})" : ")");
@@ -36,7 +33,7 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         }
         else
         {
-            Multiply(left, right, sum, factor, lowerOnly: false);
+            Products.Add(left, right, sum, factor);
         }
     }
 
@@ -48,35 +45,11 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         }
         else
         {
-            Multiply(rows, rows, sum, 1, lowerOnly: true);
+            Products.AddGram(rows, sum);
         }
     }
 
-    public override bool TryCholesky(Matrix matrix)
-    {
-        // A block of columns at a time, so that nearly all the work is one matrix product.
-        for (int start = 0; start < matrix.Rows; start += CholeskyBlock)
-        {
-            int end = Math.Min(start + CholeskyBlock, matrix.Rows);
-            Matrix panel = matrix.Slice(start.., start..end);
-            AddProduct(matrix.Slice(start.., ..start), matrix.Slice(start..end, ..start), panel, -1);
-            for (int i = 0; i < panel.Columns; i++)
-            {
-                SolveLower(panel.Slice(..i, ..i), panel.Slice(i..(i + 1), ..i));
-                double pivot = panel[i, i] - TensorPrimitives.SumOfSquares<double>(panel[i][..i]);
-                if (!(pivot > 0))
-                {
-                    return false;
-                }
-
-                panel[i, i] = Math.Sqrt(pivot);
-            }
-
-            SolveLower(panel.Slice(..panel.Columns, ..), panel.Slice(panel.Columns.., ..));
-        }
-
-        return true;
-    }
+    public override bool TryCholesky(Matrix matrix) => Triangular.TryCholesky(matrix);
 
     public override double[] Eigen(Matrix matrix)
     {
@@ -104,18 +77,6 @@ internal sealed class ManagedLinearAlgebra(bool usesProvider) : LinearAlgebra
         Matrix<double> projected = svd.U.TransposeThisAndMultiply(columns);
         projected.MapIndexedInplace((i, _, value) => svd.S[i] > cutoff * svd.S[0] ? value / svd.S[i] : 0);
         ColumnsAsRows(svd.VT.TransposeThisAndMultiply(projected)).CopyTo(vectors);
-    }
-
-    private static void Multiply(Matrix left, Matrix right, Matrix sum, double factor, bool lowerOnly)
-    {
-        if (Math.Min(left.Rows, right.Rows) < PanelProductKernel.FewestRows)
-        {
-            Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly));
-        }
-        else
-        {
-            Simd.Run(new PanelProductKernel(left, right, sum, factor, lowerOnly));
-        }
     }
 
     private static DenseMatrix RowsAsColumns(Matrix matrix) => new(matrix.Columns, matrix.Rows, matrix.ToArray());

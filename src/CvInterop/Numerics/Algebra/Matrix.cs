@@ -22,13 +22,7 @@ internal readonly struct Matrix
     {
         Rows = rows;
         Columns = columns;
-        Stride = Simd.Padded(columns);
-
-        if (Stride % AliasingStride == 0)
-        {
-            Stride += Simd.MaxLanes;
-        }
-
+        Stride = StrideFor(columns);
         data = PinnedMemory.Zeros(checked(rows * Stride + Simd.MaxLanes + Gap));
         offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(data, 0) / sizeof(double) & (Simd.MaxLanes - 1));
     }
@@ -95,6 +89,16 @@ internal readonly struct Matrix
 
     [MethodImpl(Simd.Inline)]
     public Matrix ColumnView(int column) => new(data, offset + column, Rows, 1, Stride);
+
+    /// <summary>The room that a new matrix of this shape takes.</summary>
+    public static int LengthOf(int rows, int columns) => checked(rows * StrideFor(columns));
+
+    /// <summary>The room of a new matrix, with whatever it holds, in another shape that fits it.</summary>
+    public Matrix Reshaped(int rows, int columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(LengthOf(rows, columns), Rows * Stride);
+        return new Matrix(data, offset, rows, columns, StrideFor(columns));
+    }
 
     /// <summary>Copies a table stored row after row.</summary>
     public static Matrix From(ReadOnlySpan<double> table, int columns)
@@ -196,49 +200,39 @@ internal readonly struct Matrix
         return transposed;
     }
 
-    [MethodImpl(Simd.Hot)]
     public void TransposeTo(Matrix transposed)
     {
-        for (int first = 0; first < Rows; first += Simd.MaxLanes)
-        {
-            // Eight rows at a time fill whole cache lines of the result.
-            for (int j = 0, end = Math.Min(Rows, first + Simd.MaxLanes); j < Columns; j++)
-            {
-                for (int i = first; i < end; i++)
-                {
-                    transposed[j, i] = this[i, j];
-                }
-            }
-        }
+        ArgumentOutOfRangeException.ThrowIfLessThan(transposed.Rows, Columns);
+        ArgumentOutOfRangeException.ThrowIfLessThan(transposed.Columns, Rows);
+        Transposition.Copy(ref data[offset], Stride, Rows, Columns, ref transposed[0, 0], transposed.Stride);
     }
 
     /// <summary>Fills the columns, one after another, from consecutive values.</summary>
+    public void FillTransposed(ReadOnlySpan<double> values) =>
+        Transposition.Copy(ref Simd.Start(values[..(Rows * Columns)]), Rows, Columns, Rows, ref data[offset], Stride);
+
+    /// <summary>Fills each row with one of the columns of a table that is stored row after row.</summary>
     [MethodImpl(Simd.Hot)]
-    public void FillTransposed(ReadOnlySpan<double> values)
+    public void FillTransposed(ReadOnlySpan<double> table, int width, ReadOnlySpan<int> wanted)
     {
-        for (int i = 0; i < Rows; i++)
+        table = table[..(Columns * width)];
+        for (int first = 0, end; first < Rows && Columns > 0; first = end)
         {
-            Span<double> row = this[i];
-            for (int j = 0, source = i; j < row.Length; j++, source += Rows)
+            // Neighbouring columns go together.
+            end = first + 1;
+            while (end < Rows && wanted[end] == wanted[end - 1] + 1)
             {
-                row[j] = values[source];
+                end++;
             }
+
+            ref double corner = ref Simd.Start(table[..width].Slice(wanted[first], end - first));
+            Transposition.Copy(ref corner, width, Columns, end - first, ref this[first, 0], Stride);
         }
     }
 
-    /// <summary>The inverse of <see cref="FillTransposed"/>.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void CopyTransposedTo(Span<double> values)
-    {
-        for (int i = 0; i < Rows; i++)
-        {
-            Span<double> row = this[i];
-            for (int j = 0, destination = i; j < row.Length; j++, destination += Rows)
-            {
-                values[destination] = row[j];
-            }
-        }
-    }
+    /// <summary>The inverse of <see cref="FillTransposed(ReadOnlySpan{double})"/>.</summary>
+    public void CopyTransposedTo(Span<double> values) =>
+        Transposition.Copy(ref data[offset], Stride, Rows, Columns, ref Simd.Start(values[..(Rows * Columns)]), Rows);
 
     /// <summary>Takes each row's mean off it, and returns this matrix.</summary>
     public Matrix CentreRows()
@@ -277,5 +271,11 @@ internal readonly struct Matrix
         {
             Vectors.AddScaled(factor, other[i], this[i]);
         }
+    }
+
+    private static int StrideFor(int columns)
+    {
+        int padded = Simd.Padded(columns);
+        return padded % AliasingStride == 0 ? padded + Simd.MaxLanes : padded;
     }
 }

@@ -2,22 +2,29 @@ using System.Runtime.CompilerServices;
 
 namespace CvInterop.Numerics;
 
+/// <summary>Whether a product is left * right, left * right', or the lower triangle of that.</summary>
+internal enum ProductShape
+{
+    Plain,
+    Transposed,
+    LowerOfTransposed,
+}
+
 /// <summary>
-/// sum += factor * left * right', for matrices with many rows. A panel of right rows is transposed once, so that each
-/// left number multiplies whole vectors of it, and no sum across lanes is needed.
+/// sum += factor * a product of matrices with many rows. A panel of the right one is laid out once, so that each left
+/// number multiplies whole vectors of it, and no sum across lanes is needed.
 /// </summary>
-internal readonly struct PanelProductKernel(Matrix left, Matrix right, Matrix sum, double factor, bool lowerOnly)
+internal readonly struct PanelProductKernel(Matrix left, Matrix right, Matrix sum, double factor, ProductShape shape)
     : IKernel
 {
-    /// <summary>With fewer rows on either side, transposing costs more than it saves.</summary>
-    public const int FewestRows = 48;
-
     // Sized so that a tile's left rows stay in the first-level cache, and the panel in the second.
     private const int Depth = 512;
     private const int PanelRows = 48;
 
     [ThreadStatic]
     private static (Matrix Panel, Matrix Tile)? buffers;
+
+    private int ProductColumns => shape is ProductShape.Plain ? right.Columns : right.Rows;
 
     [MethodImpl(Simd.Hot)]
     public void Run<V>()
@@ -27,15 +34,16 @@ internal readonly struct PanelProductKernel(Matrix left, Matrix right, Matrix su
         int height = HasManyRegisters<V>() ? 8 : 4;
         (Matrix panelBuffer, Matrix tile) = buffers ??= (new(1, Depth * PanelRows), new(1, 8 * 3 * Simd.MaxLanes));
         Span<double> strips = panelBuffer[0];
+        bool lowerOnly = shape is ProductShape.LowerOfTransposed;
         for (int start = 0; start < left.Columns; start += Depth)
         {
             int length = Math.Min(Depth, left.Columns - start);
-            for (int panel = 0; panel < right.Rows; panel += PanelRows)
+            for (int panel = 0; panel < ProductColumns; panel += PanelRows)
             {
-                int end = Math.Min(panel + PanelRows, right.Rows);
+                int end = Math.Min(panel + PanelRows, ProductColumns);
                 for (int j = panel; j < end; j += width)
                 {
-                    FillStrip(j, width, start, length, ref strips[(j - panel) * Depth]);
+                    FillStrip<V>(j, start, length, ref strips[(j - panel) * Depth]);
                 }
 
                 for (int i = lowerOnly ? panel : 0; i < left.Rows; i += height)
@@ -55,19 +63,25 @@ internal readonly struct PanelProductKernel(Matrix left, Matrix right, Matrix su
     private static bool HasManyRegisters<V>()
         where V : struct, ILanes<V> => V.Count == 8;
 
-    // Here and in a tile, rows over the edge repeat the last one, and their sums are thrown away.
+    // Here and in a tile, what lies over the edge holds other numbers, whose sums are thrown away.
     [MethodImpl(Simd.Hot)]
-    private void FillStrip(int j, int width, int start, int length, ref double strip)
+    private void FillStrip<V>(int j, int start, int length, ref double strip)
+        where V : struct, ILanes<V>
     {
-        for (int column = 0; column < width; column += 2)
+        int width = 3 * V.Count;
+        if (shape is not ProductShape.Plain)
         {
-            ref double first = ref RowOf(right, j + column, start);
-            ref double second = ref RowOf(right, j + column + 1, start);
-            for (nint k = 0, at = column; k < length; k++, at += width)
-            {
-                Unsafe.Add(ref strip, at) = Unsafe.Add(ref first, k);
-                Unsafe.Add(ref strip, at + 1) = Unsafe.Add(ref second, k);
-            }
+            int rows = Math.Min(width, right.Rows - j);
+            Transposition.Copy(ref right[j, start], right.Stride, rows, length, ref strip, width);
+            return;
+        }
+
+        ref double from = ref right[start, j];
+        for (nint k = 0, at = 0, end = length * width; at < end; k += right.Stride, at += width)
+        {
+            V.Store(V.Load(in from, k), ref strip, at);
+            V.Store(V.Load(in from, k + V.Count), ref strip, at + V.Count);
+            V.Store(V.Load(in from, k + 2 * V.Count), ref strip, at + 2 * V.Count);
         }
     }
 
@@ -126,7 +140,7 @@ internal readonly struct PanelProductKernel(Matrix left, Matrix right, Matrix su
     private void AddToSum<V>(ref double tile, int i, int j, int height)
         where V : struct, ILanes<V>
     {
-        int columns = Math.Min(3 * V.Count, right.Rows - j);
+        int columns = Math.Min(3 * V.Count, ProductColumns - j);
         for (int row = 0; row < height && i + row < left.Rows; row++)
         {
             ref double from = ref Unsafe.Add(ref tile, 3 * row * V.Count);

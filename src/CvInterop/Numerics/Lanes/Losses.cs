@@ -68,7 +68,7 @@ internal readonly struct ProbitLoss : ILoss
 
     /// <summary>Phi(-a) e^(a^2 / 2) = p / q for a &gt;= 0: a minimax fit with a relative error of 1e-17.</summary>
     [MethodImpl(Simd.Inline)]
-    private static void ScaledTail<V>(V a, out V p, out V q)
+    public static void ScaledTail<V>(V a, out V p, out V q)
         where V : struct, ILanes<V>
     {
         p = V.MultiplyAdd(a, 3.3082603439678604e-07, 9.710377715135177e-06);
@@ -85,6 +85,19 @@ internal readonly struct ProbitLoss : ILoss
     [MethodImpl(Simd.Inline)]
     private static V Horner<V>(V sum, V x, double c2, double c1, double c0)
         where V : struct, ILanes<V> => V.MultiplyAdd(V.MultiplyAdd(V.MultiplyAdd(sum, x, c2), x, c1), x, c0);
+}
+
+/// <summary>Phi(-|x|), the smaller tail of the normal distribution, for |x| up to 30.</summary>
+internal readonly struct NormalTail : ILaneFunction
+{
+    [MethodImpl(Simd.Inline)]
+    public static V Of<V>(V x)
+        where V : struct, ILanes<V>
+    {
+        V decay = Exp.FractionOfNegative(x * x * -0.5, out V scale);
+        ProbitLoss.ScaledTail(LaneMath.Abs(x), out V p, out V q);
+        return decay * p / (scale * q);
+    }
 }
 
 /// <summary>t^2 / 2.</summary>

@@ -62,9 +62,16 @@ internal static class Vectors
     public static void Combine(ReadOnlySpan<double> coefficients, Matrix rows, Span<double> result)
     {
         result.Clear();
-        for (int row = 0; row < coefficients.Length; row++)
+        AddCombination(coefficients, rows, result, 1);
+    }
+
+    /// <summary>sum += factor * the sum of each coefficient times its row.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddCombination(ReadOnlySpan<double> coefficients, Matrix rows, Span<double> sum, double factor)
+    {
+        if (!coefficients.IsEmpty)
         {
-            AddScaled(coefficients[row], rows[row], result);
+            Simd.Run(new CombinationKernel(coefficients, rows.Slice(..coefficients.Length, ..sum.Length), sum, factor));
         }
     }
 
@@ -195,6 +202,12 @@ internal static class Vectors
             {
                 even = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), even);
                 odd = V.MultiplyAdd(V.Load(in x, i + V.Count), V.Load(in y, i + V.Count), odd);
+            }
+
+            if (i + V.Count <= left.Length)
+            {
+                even = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), even);
+                i += V.Count;
             }
 
             double total = V.Sum(even + odd);

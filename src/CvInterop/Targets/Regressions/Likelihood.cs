@@ -6,7 +6,7 @@ namespace CvInterop.Targets;
 /// <summary>The data's part of a regression's potential: the sum over rows of loss(offset + row . x).</summary>
 internal abstract class Likelihood
 {
-    // From here on a native matrix product keeps up with our three passes, given a full panel of points.
+    // From here on a native matrix product keeps up with our three passes on narrow vectors.
     private const int WideDimension = 256;
 
     public abstract int Dimension { get; }
@@ -14,7 +14,9 @@ internal abstract class Likelihood
     /// <summary>The quickest way to evaluate the data on a back end.</summary>
     public static Likelihood For<TLoss>(Likelihood<TLoss> data)
         where TLoss : ILoss =>
-        data.Dimension >= WideDimension && LinearAlgebra.Current is NativeLinearAlgebra native
+        data.Dimension >= WideDimension
+        && !LinearAlgebra.OwnProductsSuffice
+        && LinearAlgebra.Current is NativeLinearAlgebra native
             ? new PanelLikelihood<TLoss>(data, native)
             : data;
 
