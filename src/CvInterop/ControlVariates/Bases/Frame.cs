@@ -23,7 +23,13 @@ internal sealed record Frame(
 {
     private const int LargestDenseDimension = 200;
 
+    // From here on one matrix product beats a pass for each entry of a triangular map.
+    private const int SmallestTiledDimension = 8;
+
     public int Dimension => Coordinates.Length;
+
+    /// <summary>Whether the coordinates are the first ones.</summary>
+    private bool IsInOrder => Coordinates.Index().All(each => each.Item == each.Index);
 
     /// <summary>
     /// The frame for some draws, a coordinate to a row. Unless <paramref name="whiten"/> is set, L stays that of the
@@ -133,6 +139,14 @@ internal sealed record Frame(
     private void Apply(Matrix map, Matrix source, int[]? sourceRows, Matrix destination)
     {
         bool isDiagonal = map.Rows == 1;
+        if (Dimension >= SmallestTiledDimension && !isDiagonal && (sourceRows is null || IsInOrder))
+        {
+            Matrix mapped = destination.RowsFrom(0, Dimension);
+            mapped.Clear();
+            Products.AddCombinations(map, source.RowsFrom(0, Dimension), mapped);
+            return;
+        }
+
         for (int i = 0; i < Dimension; i++)
         {
             destination[i].Clear();

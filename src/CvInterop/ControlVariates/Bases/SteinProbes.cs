@@ -34,9 +34,11 @@ internal sealed class SteinProbes : BasisFunctions
         Coordinates = coordinates;
         centres = new double[coordinates.Length];
         scales = new double[coordinates.Length];
+        int[] columns = [.. Enumerable.Range(0, draws.Columns).Where(i => i % Stride == 0)];
+        Matrix thinned = draws.Pick(coordinates, columns);
         for (int j = 0; j < coordinates.Length; j++)
         {
-            double[] some = [.. draws[coordinates[j]].ToArray().Where((_, i) => i % Stride == 0)];
+            double[] some = [.. thinned[j]];
             centres[j] = ArrayStatistics.MedianInplace(some);
             double quartiles = some.Length > 1 ? ArrayStatistics.InterquartileRangeInplace(some) : 0;
             scales[j] = quartiles > 0 ? quartiles : TensorPrimitives.StdDev<double>(draws[coordinates[j]]);

@@ -144,7 +144,8 @@ internal sealed class ConditionalFit
 
         // Given the spread, r is linear in the mean, so that is solved for at once.
         Evaluate(current);
-        Linearise(misfit: 0);
+        FillGradient(misfit: 0);
+        FillGram(terms.Rows);
         Matrix ofMean = gram.Slice(..terms.Rows, ..terms.Rows);
         LeastSquares.AddRidge(ofMean);
         gradient.AsSpan(..terms.Rows).CopyTo(coefficients[0]);
@@ -162,7 +163,8 @@ internal sealed class ConditionalFit
     {
         double misfit = current.SumOfSquares / terms.Columns;
         double cost = Cost(current, misfit);
-        Linearise(misfit);
+        FillGradient(misfit);
+        FillGram(priors.Length);
         for (int retry = 0; retry < MostRetries; retry++, damping *= DampingFactor)
         {
             if (TrySolve(misfit, damping) && Cost(trial, misfit) is var lowered && lowered < cost)
@@ -176,17 +178,31 @@ internal sealed class ConditionalFit
         return false;
     }
 
-    private void Linearise(double misfit)
+    private void FillGradient(double misfit)
     {
-        for (int row = 0; row < jacobian.Rows; row++)
+        Matrix weighted = jacobian.RowsFrom(0, components.Rows);
+        Vectors.Multiply(current.Sensitivities[0], Residuals, weighted[0]);
+        Vectors.Multiply(current.Sensitivities[1], Residuals, weighted[1]);
+        components.Clear();
+        Products.Add(weighted, terms, components);
+        for (int row = 0; row < gradient.Length; row++)
+        {
+            (int part, int term) = Math.DivRem(row, terms.Rows);
+            gradient[row] = components[part, term] + misfit * priors[row] * current.Coefficients[row];
+        }
+    }
+
+    /// <summary>The products of the Jacobian's first rows.</summary>
+    private void FillGram(int rows)
+    {
+        for (int row = 0; row < rows; row++)
         {
             (int part, int term) = Math.DivRem(row, terms.Rows);
             Vectors.Multiply(terms[term], current.Sensitivities[part], jacobian[row]);
-            gradient[row] = Vectors.Dot(jacobian[row], Residuals) + misfit * priors[row] * current.Coefficients[row];
         }
 
         gram.Clear();
-        LinearAlgebra.Managed.AddGram(jacobian, gram);
+        Products.AddGram(jacobian.RowsFrom(0, rows), gram);
     }
 
     private bool TrySolve(double misfit, double damping)

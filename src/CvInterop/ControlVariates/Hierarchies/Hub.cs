@@ -56,6 +56,21 @@ internal sealed record Hub(
         return hub;
     }
 
+    /// <summary>Of values with a mean of 0 and a mean square of 1.</summary>
+    public static double Skewness(ReadOnlySpan<double> standard)
+    {
+        double[] squares = new double[standard.Length];
+        Vectors.Multiply(standard, standard, squares);
+        return Vectors.Dot(squares, standard) / standard.Length;
+    }
+
+    /// <summary>Fills h.</summary>
+    public void Standardise(ReadOnlySpan<double> draws, Span<double> standard)
+    {
+        Vectors.Shift(draws, -Centre, standard);
+        Vectors.Scale(standard, 1 / Scale, standard);
+    }
+
     /// <summary>Fills w and dw / dh.</summary>
     public void Warp(ReadOnlySpan<double> standard, Span<double> warped, Span<double> slopes)
     {
@@ -71,13 +86,6 @@ internal sealed record Hub(
         Vectors.Shift(slopes, -1 - Skew * WarpedCentre, warped);
         Vectors.Scale(warped, 1 / (Skew * WarpedScale), warped);
         Vectors.Scale(slopes, 1 / WarpedScale, slopes);
-    }
-
-    private static double Skewness(double[] standard)
-    {
-        double[] squares = new double[standard.Length];
-        Vectors.Multiply(standard, standard, squares);
-        return Vectors.Dot(squares, standard) / standard.Length;
     }
 
     private Hub Standardised(double[] standard, double[] warped)

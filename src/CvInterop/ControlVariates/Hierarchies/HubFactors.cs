@@ -39,8 +39,7 @@ internal sealed class HubFactors(IReadOnlyList<Hub> hubs, int capacity)
         for (int a = 0; a < hubs.Count; a++)
         {
             Span<double> standard = values[Row(a, HubTerm.Unwarped)][..Count];
-            Vectors.Shift(points[hubs[a].Coordinate], -hubs[a].Centre, standard);
-            Vectors.Scale(standard, 1 / hubs[a].Scale, standard);
+            hubs[a].Standardise(points[hubs[a].Coordinate], standard);
             slopes[Row(a, HubTerm.Unwarped)].Fill(1);
             hubs[a].Warp(standard, values[Row(a, 1)][..Count], slopes[Row(a, 1)][..Count]);
             Simd.Run(

@@ -6,7 +6,6 @@ namespace CvInterop.ControlVariates;
 internal sealed class SharedCombination(SharedControls shared, Hierarchy hierarchy, int capacity)
 {
     private readonly Matrix controls = new(shared.CountFor(hierarchy), capacity);
-    private readonly Matrix byDraw = new(capacity, shared.CountFor(hierarchy));
 
     /// <summary>Returns the control variates themselves, which last until the next call.</summary>
     /// <param name="series">A row for each combination.</param>
@@ -15,13 +14,8 @@ internal sealed class SharedCombination(SharedControls shared, Hierarchy hierarc
     public Matrix AddTo(Matrix series, Matrix coefficients, TransformedDraws draws)
     {
         Matrix evaluated = controls.Slice(.., ..draws.Count);
-        if (controls.Rows > 0)
-        {
-            shared.Evaluate(draws, evaluated);
-            evaluated.TransposeTo(byDraw);
-            LinearAlgebra.For(controls.Rows).AddProduct(coefficients, byDraw.RowsFrom(0, draws.Count), series);
-        }
-
+        shared.Evaluate(draws, evaluated);
+        Products.AddCombinations(coefficients, evaluated, series);
         return evaluated;
     }
 }

@@ -24,16 +24,15 @@ internal sealed record SharedControls(IReadOnlyList<HubField> Fields, int LeafOr
     private const int AlwaysAffordableFields = 100;
     private const int HighestDegree = 5;
 
-    // If z + t is typically larger, the leaves are far from independent normals. Their misfit then outweighs
-    // what the hubs' curved terms could remove, and those would only add the noise of their coefficients.
-    private const double LargestMisfit = 0.1;
-
     /// <summary>As many as some training draws can support.</summary>
     public static SharedControls For(TransformedDraws draws)
     {
         Hierarchy hierarchy = draws.Hierarchy;
         int budget = Math.Min(MostControls, draws.Count / DrawsPerControl);
-        bool isRough = draws.TypicalMisfit() > LargestMisfit;
+
+        // The misfit of other leaves outweighs what the hubs' curved terms could remove, and those would only add the
+        // noise of their coefficients.
+        bool isRough = !draws.HasNormalLeaves;
         int forHubs = isRough ? Math.Min(budget / 2, AlwaysAffordableFields) : budget / 2;
         List<HubField> fields = FieldsFor(hierarchy, forHubs);
         int leafOrder = (budget - fields.Count) / Math.Max(1, hierarchy.Leaves.Length);
@@ -43,14 +42,6 @@ internal sealed record SharedControls(IReadOnlyList<HubField> Fields, int LeafOr
     }
 
     public int CountFor(Hierarchy hierarchy) => Fields.Count + LeafOrder * hierarchy.Leaves.Length;
-
-    /// <summary>The control variates in a new matrix.</summary>
-    public Matrix At(TransformedDraws draws)
-    {
-        var controls = new Matrix(CountFor(draws.Hierarchy), draws.Count);
-        Evaluate(draws, controls);
-        return controls;
-    }
 
     public void Evaluate(TransformedDraws draws, Matrix controls)
     {

@@ -10,6 +10,9 @@ namespace CvInterop.ControlVariates;
 /// </summary>
 internal sealed class TransformedDraws(Hierarchy hierarchy, int capacity)
 {
+    // If z + t is typically larger, the leaves are far from independent normals.
+    private const double LargestMisfit = 0.1;
+
     private readonly Matrix terms = new(hierarchy.Terms.Count, capacity);
     private readonly Matrix leaves = new(hierarchy.Leaves.Length, capacity);
     private readonly Matrix leafScores = new(hierarchy.Leaves.Length, capacity);
@@ -36,6 +39,9 @@ internal sealed class TransformedDraws(Hierarchy hierarchy, int capacity)
 
     /// <summary>S, in the standardised hubs. It is close to the score of the hubs' marginal density.</summary>
     public Matrix HubScores => hubScores.Slice(.., ..Count);
+
+    /// <summary>Whether the leaves are nearly independent and normal given the hubs.</summary>
+    public bool HasNormalLeaves => TypicalMisfit() <= LargestMisfit;
 
     public static TransformedDraws Of(Hierarchy hierarchy, Matrix points, Matrix scores)
     {
@@ -70,7 +76,7 @@ internal sealed class TransformedDraws(Hierarchy hierarchy, int capacity)
     }
 
     /// <summary>The mean of |z + t|, which is zero if every leaf is normal given the hubs, and is fitted exactly.</summary>
-    public double TypicalMisfit()
+    private double TypicalMisfit()
     {
         double[] misfit = new double[Count];
         double sum = 0;

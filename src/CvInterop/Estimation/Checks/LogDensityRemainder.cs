@@ -104,7 +104,7 @@ internal sealed class LogDensityRemainder
     )
     {
         int hubs = learned.Hierarchy.Hubs.Count;
-        TransformedDraws training = learned.Transform();
+        TransformedDraws training = learned.Transformed;
         Matrix targets = OfHubsAlone(training, learned.Draws);
         Vectors.Shift(remainder[0], -Vectors.Centre(targets[0]), remainder[0]);
         if (hubs == 0)

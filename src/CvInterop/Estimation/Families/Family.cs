@@ -54,6 +54,9 @@ internal abstract class Family(string name)
     /// <summary>What auto should try on these draws; perhaps nothing.</summary>
     public virtual IEnumerable<Ladder> OfferToAuto(PlanContext context) => [];
 
+    /// <summary>Whether its offer leaves nothing for the powers of single coordinates to gain.</summary>
+    public virtual bool OutdoesSinglePowers(PlanContext context) => false;
+
     private sealed class PlainFamily() : Family("plain")
     {
         public override bool FitsByQuadrature => true;

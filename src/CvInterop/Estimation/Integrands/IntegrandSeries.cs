@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
 
@@ -10,8 +9,8 @@ internal static class IntegrandSeries
     // Neighbouring columns share a cache line, so they are read together.
     private const int IntegrandsPerJob = 8;
 
-    // An expression may read any quantity; so many numbers are laid out for it at a time.
-    private const int NumbersPerBlock = 1 << 16;
+    // An expression may read any quantity, so all of them are laid out for it, for so many draws at a time.
+    private const int DrawsPerBlock = 64;
 
     /// <summary>Computes a statistic of each integrand, on the threads.</summary>
     /// <param name="chains">The draws.</param>
@@ -45,32 +44,34 @@ internal static class IntegrandSeries
         IReadOnlyList<string> names = chains.QuantityNames;
         int[] columns = integrand.Moment is { } moment ? [moment.Quantity] : [.. Enumerable.Range(0, names.Count)];
         BlockFunction function = integrand.Moment?.OfRow(0) ?? integrand.Bind(names);
+        var room = new Matrix(columns.Length, DrawsPerBlock);
         return
         [
             .. chains.Items.Select(chain =>
-                Evaluate(function, chain.Values.IsEmpty ? chain.Draws.Span : chain.Values.Span, names.Count, columns)
+                Evaluate(
+                    function,
+                    chain.Values.IsEmpty ? chain.Draws.Span : chain.Values.Span,
+                    columns,
+                    names.Count,
+                    room
+                )
             ),
         ];
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static double[] Evaluate(BlockFunction function, ReadOnlySpan<double> table, int width, int[] columns)
+    private static double[] Evaluate(
+        BlockFunction function,
+        ReadOnlySpan<double> table,
+        int[] columns,
+        int width,
+        Matrix room
+    )
     {
         double[] values = new double[table.Length / width];
-        int blockLength = Math.Max(1, NumbersPerBlock / columns.Length);
-        for (int first = 0; first < values.Length; first += blockLength)
+        for (int first = 0; first < values.Length; first += room.Columns)
         {
-            var block = new Matrix(columns.Length, Math.Min(blockLength, values.Length - first));
-            for (int row = 0; row < columns.Length; row++)
-            {
-                Span<double> quantity = block[row];
-                ReadOnlySpan<double> column = table[(first * width + columns[row])..];
-                for (int i = 0; i < quantity.Length; i++)
-                {
-                    quantity[i] = column[i * width];
-                }
-            }
-
+            Matrix block = room.Slice(.., ..Math.Min(room.Columns, values.Length - first));
+            block.FillTransposed(table[(first * width)..], width, columns);
             function(block, values.AsSpan(first, block.Columns));
         }
 

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
 using MathNet.Numerics.Statistics;
@@ -72,14 +71,16 @@ internal sealed class Responses
     }
 
     /// <summary>The same for a fit, with zeros for what is not finite, which no solver can take.</summary>
-    [MethodImpl(Simd.Hot)]
     public Matrix FiniteAt(DrawSample draws)
     {
         var responses = new Matrix(Count, draws.Count);
         Evaluate(draws.Quantities(Quantities), responses);
-        foreach (ref double value in responses.Flat)
+        for (int row = 0; row < responses.Rows; row++)
         {
-            value = double.IsFinite(value) ? value : 0;
+            if (!double.IsFinite(Vectors.Sum(responses[row])))
+            {
+                ZeroWhatIsNotFinite(responses[row]);
+            }
         }
 
         return responses;
@@ -88,22 +89,19 @@ internal sealed class Responses
     /// <param name="block">The draws.</param>
     /// <param name="quantities">Room for a row for each of <see cref="Quantities"/>.</param>
     /// <param name="responses">Receives a row for each response.</param>
-    [MethodImpl(Simd.Hot)]
     public void Evaluate(DrawBlock block, Matrix quantities, Matrix responses)
     {
         ReadOnlySpan<double> table = block.Values.IsEmpty ? block.Draws : block.Values;
-        int width = table.Length / block.Count;
-        for (int row = 0; row < quantities.Rows; row++)
-        {
-            Span<double> values = quantities[row];
-            ReadOnlySpan<double> column = table[Quantities[row]..];
-            for (int i = 0; i < values.Length; i++)
-            {
-                values[i] = column[i * width];
-            }
-        }
-
+        quantities.FillTransposed(table, table.Length / block.Count, Quantities);
         Evaluate(quantities, responses);
+    }
+
+    private static void ZeroWhatIsNotFinite(Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = double.IsFinite(value) ? value : 0;
+        }
     }
 
     private void Evaluate(Matrix quantities, Matrix responses)

@@ -1,3 +1,5 @@
+using CvInterop.Numerics;
+
 namespace CvInterop.Estimation;
 
 /// <summary>The empirical distribution of a series with weights.</summary>
@@ -9,9 +11,14 @@ internal sealed class OrderedValues
     {
         Values = [.. series];
         Places = [.. Enumerable.Range(0, series.Length)];
-        Array.Sort(Values, Places);
-        double total = draws.Sum(draw => draw.Weight);
-        Shares = Array.ConvertAll(Places, place => draws[place].Weight / total);
+        BinSort.Sort(Values, Places);
+        Shares = new double[series.Length];
+        for (int i = 0; i < Shares.Length; i++)
+        {
+            Shares[i] = draws[Places[i]].Weight;
+        }
+
+        Vectors.Scale(Shares, 1 / Vectors.Sum(Shares), Shares);
         sharesBefore = RunningSums.Of(Shares);
     }
 
@@ -27,7 +34,7 @@ internal sealed class OrderedValues
     public int Count => Values.Length;
 
     /// <summary>How many draws of equal weight these are worth, after Kish.</summary>
-    public double WeightedCount => 1 / Shares.Sum(share => share * share);
+    public double WeightedCount => 1 / Vectors.Dot(Shares, Shares);
 
     public double ShareBelow(double limit) => sharesBefore[CountBelow(Values, limit)];
 

@@ -17,7 +17,7 @@ internal readonly record struct ThinnedDraw(
 internal sealed record ThinnedDraws(ThinnedDraw[] Draws, Matrix Integrands)
 {
     // Enough for a smooth histogram.
-    private const int MostDraws = 4096;
+    private const int MostDraws = 2048;
 
     // Expressions are evaluated with all the other integrands, so only this many draws at a time.
     private const int DrawsPerBlock = 64;

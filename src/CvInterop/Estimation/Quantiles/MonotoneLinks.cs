@@ -55,12 +55,12 @@ internal sealed class MonotoneLinks
     private static bool KeepsOrder(ReadOnlySpan<double> coordinate, ReadOnlySpan<double> values, int direction)
     {
         double[] keys = coordinate.ToArray();
-        double[] ordered = values.ToArray();
-        Array.Sort(keys, ordered);
+        int[] order = [.. Enumerable.Range(0, keys.Length)];
+        BinSort.Sort(keys, order);
         for (int i = 1; i < keys.Length; i++)
         {
             // Printed digits may tie draws that differ.
-            if (keys[i] > keys[i - 1] && direction * (ordered[i] - ordered[i - 1]) < 0)
+            if (keys[i] > keys[i - 1] && direction * (values[order[i]] - values[order[i - 1]]) < 0)
             {
                 return false;
             }

@@ -84,7 +84,7 @@ internal sealed class BlockAccumulator
     private DrawColumns Load(DrawBlock block)
     {
         Range columns = ..block.Count;
-        var draws = new DrawColumns(points.Slice(.., columns), scores.Slice(.., columns), responses.Slice(.., columns));
+        DrawColumns draws = new DrawColumns(points, scores, responses).Slice(columns);
         draws.Points.FillTransposed(block.Draws);
         draws.Scores.FillTransposed(block.Scores);
         sums.Responses.Evaluate(block, quantities.Slice(.., columns), draws.Responses);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
 
@@ -10,6 +11,9 @@ internal readonly record struct DrawPlace(int Chain, int Draw);
 /// <summary>Some of the draws in memory. Its tables are new matrices, with a column for each draw.</summary>
 internal sealed class DrawSample(Chains chains, DrawPlace[] places)
 {
+    // So many draws are laid out at once, and so fill whole cache lines of a table.
+    private const int DrawsPerBand = 16;
+
     public Chains Chains => chains;
 
     public IReadOnlyList<DrawPlace> Places => places;
@@ -51,6 +55,13 @@ internal sealed class DrawSample(Chains chains, DrawPlace[] places)
 
     public DrawSample Where(Func<DrawPlace, bool> isKept) => new(chains, [.. places.Where(isKept)]);
 
+    /// <summary>Those of some coordinates that do not stand still at these draws.</summary>
+    public int[] Varying(int[] coordinates)
+    {
+        Matrix points = Points(coordinates);
+        return [.. coordinates.Where((_, row) => Frame.Varies(points[row]))];
+    }
+
     /// <param name="coordinates">Those wanted; if null, all.</param>
     public Matrix Points(int[]? coordinates = null) => Gather(chain => chain.Draws, chains.Dimension, coordinates);
 
@@ -68,15 +79,34 @@ internal sealed class DrawSample(Chains chains, DrawPlace[] places)
     {
         var gathered = new Matrix(wanted?.Length ?? width, Count);
         ReadOnlyMemory<double>[] tables = [.. chains.Items.Select(table)];
-        for (int i = 0; i < places.Length; i++)
+        double[] band = new double[Math.Min(DrawsPerBand, Count) * gathered.Rows];
+        for (int first = 0; first < places.Length; first += DrawsPerBand)
         {
-            ReadOnlySpan<double> row = tables[places[i].Chain].Span.Slice(places[i].Draw * width, width);
-            for (int j = 0; j < gathered.Rows; j++)
+            int count = Math.Min(DrawsPerBand, places.Length - first);
+            for (int i = 0; i < count; i++)
             {
-                gathered[j, i] = row[wanted is null ? j : wanted[j]];
+                (int chain, int draw) = places[first + i];
+                CopyWanted(tables[chain].Span.Slice(draw * width, width), wanted, band.AsSpan(i * gathered.Rows));
             }
+
+            gathered.Slice(.., first..(first + count)).FillTransposed(band);
         }
 
         return gathered;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void CopyWanted(ReadOnlySpan<double> row, int[]? wanted, Span<double> destination)
+    {
+        if (wanted is null)
+        {
+            row.CopyTo(destination);
+            return;
+        }
+
+        for (int j = 0; j < wanted.Length; j++)
+        {
+            destination[j] = row[wanted[j]];
+        }
     }
 }

@@ -8,6 +8,9 @@ namespace CvInterop.Estimation;
 internal readonly record struct DrawColumns(Matrix Points, Matrix Scores, Matrix Responses)
 {
     public int Count => Points.Columns;
+
+    public DrawColumns Slice(Range draws) =>
+        new(Points.Slice(.., draws), Scores.Slice(.., draws), Responses.Slice(.., draws));
 }
 
 /// <summary>Functions of the draw that are fixed before the pass, and whose batch sums it keeps.</summary>

@@ -1,3 +1,4 @@
+using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 
 namespace CvInterop.Estimation;
@@ -11,8 +12,17 @@ internal sealed class FoldHierarchies
     /// <summary>With fewer draws in memory, nothing can be learned.</summary>
     public const int FewestDraws = 100;
 
-    // Each fold costs a whole fit. Where half of the draws are all that a fit would use, two are enough.
+    // Each fold costs a whole fit, but one on halves must reach further into tails that it has not seen.
     private const int UsualFolds = 4;
+    private const int Halves = 2;
+
+    // From this dimension on the fits would take longer than the sampling. Unless a hub has a long tail, as in a
+    // funnel, they then do nearly as well on halves, and with half the draws for the leaves.
+    private const int SmallestCostlyDimension = 40;
+    private const double LargestShortTailedSkewness = 0.5;
+
+    // Each draw gives an equation for each leaf with almost no noise, so few are needed.
+    private const int DrawsForLeaves = 1000;
 
     // A fit uses as many draws as keep one table of them at 32 MB, within these bounds.
     private const int MostNumbers = 4_000_000;
@@ -27,21 +37,26 @@ internal sealed class FoldHierarchies
 
     private readonly Preview preview;
     private readonly DrawSample available;
-    private readonly int wanted;
-    private readonly int[]? givenHubs;
+    private readonly int[] hubs;
+    private readonly TrainingSizes sizes;
     private readonly Cache learned = new();
 
     /// <param name="preview">The draws in memory.</param>
     /// <param name="givenHubs">The hubs; if null, they are sought.</param>
     private FoldHierarchies(Preview preview, int[]? givenHubs)
     {
-        this.givenHubs = givenHubs;
         this.preview = preview;
         available = DrawSample.EveryNth(preview.Chains, MostAvailableDraws);
-        wanted = Math.Clamp(MostNumbers / preview.Dimension, FewestUsedDraws, MostUsedDraws);
+        int wanted = Math.Clamp(MostNumbers / preview.Dimension, FewestUsedDraws, MostUsedDraws);
+
+        // Which coordinates are hubs is a fact of the model, with no room to overfit, so the folds share one search.
+        DrawSample spread = available.Thinned(Math.Min(wanted, DrawsForLeaves));
+        hubs = givenHubs ?? HubSearch.Find(spread, spread.Varying(preview.Frame.Coordinates), preview.Threads);
+        bool economises = preview.Dimension >= SmallestCostlyDimension && !HasLongTail(available.Points(hubs));
+        sizes = new TrainingSizes(Math.Min(wanted, economises ? DrawsForLeaves / 2 : DrawsForLeaves), wanted);
 
         // The folds share out the draws in memory, which in a streamed run are only the beginning of some chains.
-        int folds = available.Count >= 2 * wanted ? 2 : UsualFolds;
+        int folds = economises || available.Count >= Halves * wanted ? Halves : UsualFolds;
         Folds = preview.Batching.FoldsFrom(available.Thinned(folds).Places.Select(BatchOf));
     }
 
@@ -62,11 +77,30 @@ internal sealed class FoldHierarchies
     /// <summary>The hierarchy that has not seen a fold or, for null, that has seen all.</summary>
     public LearnedHierarchy Without(Fold? heldOut, Threads threads) =>
         learned.Get(heldOut?.Index ?? -1, () =>
-            HierarchyLearner.Learn(DrawsWithout(heldOut), wanted, preview.Frame.Coordinates, givenHubs, threads)
+            HierarchyLearner.Learn(DrawsWithout(heldOut), sizes, preview.Frame.Coordinates, hubs, threads)
         );
+
+    /// <summary>Whether, without any one fold, the leaves come out nearly independent and normal given the hubs.</summary>
+    public bool HaveNormalLeaves()
+    {
+        Threads threadsPerFold = preview.Threads.SharedAmong(Folds.Count);
+        bool[] areNormal = new bool[Folds.Count];
+        preview.Threads.Run(Folds.Count, i =>
+            areNormal[i] = Without(Folds[i], threadsPerFold).Transformed.HasNormalLeaves
+        );
+        return !areNormal.Contains(false);
+    }
 
     /// <summary>The draws in memory that lie in a fold.</summary>
     public DrawSample DrawsIn(Fold fold) => available.Where(place => fold.Contains(BatchOf(place)));
+
+    private static bool HasLongTail(Matrix hubDraws)
+    {
+        hubDraws.CentreRows().NormaliseRows();
+        return Enumerable
+            .Range(0, hubDraws.Rows)
+            .Any(hub => Math.Abs(Hub.Skewness(hubDraws[hub])) > LargestShortTailedSkewness);
+    }
 
     /// <summary>
     /// If all the draws in memory lie in a single batch of an enormous run, nothing is held out. They are then too

@@ -56,10 +56,7 @@ internal sealed class HierarchicalControls(
                 evaluated = term.Leaf;
             }
 
-            for (int row = 0; row < controls.Rows; row++)
-            {
-                Vectors.AddScaled(term.Coefficients[row], controls[row], series[term.Response]);
-            }
+            Vectors.AddCombination(term.Coefficients, controls, series[term.Response], 1);
         }
     }
 }

@@ -8,6 +8,9 @@ namespace CvInterop.Estimation;
 internal sealed class HierarchicalCorrection(HierarchicalControls controls, IReadOnlyList<bool>? isUsed = null)
     : Correction
 {
+    // The control variates of so many draws stay in the cache.
+    private const int DrawsPerPart = 96;
+
     public HierarchicalControls Controls => controls;
 
     public override IEnumerable<int> Hubs => controls.Hierarchy.Hubs.Select(hub => hub.Coordinate);
@@ -21,9 +24,17 @@ internal sealed class HierarchicalCorrection(HierarchicalControls controls, IRea
 
     public override void AddAt(DrawColumns draws, Matrix responses)
     {
-        var series = new Matrix(responses.Rows, draws.Count);
-        controls.NewEvaluator(draws.Count)(draws, series);
-        Add(series, responses);
+        int capacity = Math.Min(DrawsPerPart, draws.Count);
+        var buffer = new Matrix(responses.Rows, capacity);
+        Action<DrawColumns, Matrix> evaluate = controls.NewEvaluator(capacity);
+        for (int first = 0; first < draws.Count; first += capacity)
+        {
+            Range part = first..Math.Min(draws.Count, first + capacity);
+            DrawColumns some = draws.Slice(part);
+            Matrix series = buffer.Slice(.., ..some.Count);
+            evaluate(some, series);
+            Add(series, responses.Slice(.., part));
+        }
     }
 
     public override Correction Only(IReadOnlyList<bool> isKept) =>

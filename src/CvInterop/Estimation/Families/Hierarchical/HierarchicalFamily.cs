@@ -27,13 +27,18 @@ internal sealed class HierarchicalFamily() : Family("hierarchical")
         return new CandidateSearch(method, []);
     }
 
-    public override IEnumerable<Ladder> OfferToAuto(PlanContext context)
+    public override IEnumerable<Ladder> OfferToAuto(PlanContext context) =>
+        IsOffered(context) ? [LadderFor(context)] : [];
+
+    /// <summary>Leaves that are normal given the hubs need no higher powers, and have the lower ones among their own.</summary>
+    public override bool OutdoesSinglePowers(PlanContext context) =>
+        IsOffered(context) && FoldHierarchies.Of(context.Preview).HaveNormalLeaves();
+
+    private static bool IsOffered(PlanContext context)
     {
         bool canLearn = FoldHierarchies.CanLearn(context.Preview) && !context.Preview.Source.UsesFormat1Methods;
-        if (canLearn && (context.Options.Hubs is not null || !PolynomialsSuffice(context)))
-        {
-            yield return LadderFor(context);
-        }
+        bool Suffice() => context.Shared.Get(nameof(PolynomialsSuffice), () => PolynomialsSuffice(context));
+        return canLearn && (context.Options.Hubs is not null || !Suffice());
     }
 
     private static bool PolynomialsSuffice(PlanContext context)

@@ -4,125 +4,135 @@ using CvInterop.Numerics;
 namespace CvInterop.Estimation;
 
 /// <summary>
-/// Regresses each response on the shared control variates and on those of its own leaves. The shared ones are
-/// factorised once, so an integrand costs only the products of its own with them. One object serves one thread.
+/// Regresses each response on the control variates of its own leaves and on the shared ones, in turns. The two kinds
+/// are nearly uncorrelated, so a few turns do what a joint fit would, without the products of each with the other.
 /// </summary>
 internal sealed class HierarchicalRegression
 {
-    private const int IntegrandsPerJob = 8;
+    private const int Turns = 2;
+    private const int IntegrandsPerJob = 40;
+    private const int PerIntegrand = Responses.PerIntegrand;
 
-    private readonly TransformedDraws draws;
-    private readonly LeastSquares onShared;
-    private readonly int perLeaf;
-    private readonly Dictionary<int, Buffers> buffers = [];
+    private readonly LearnedHierarchy learned;
+    private readonly Responses responses;
+    private readonly Matrix targets;
+    private readonly int[][] partners;
+    private readonly Matrix coefficients;
+    private readonly LeafRegression?[] onLeaves;
 
-    private HierarchicalRegression(TransformedDraws draws, LeastSquares onShared)
+    private HierarchicalRegression(LearnedHierarchy learned, Responses responses, Threads threads)
     {
-        this.draws = draws;
-        this.onShared = onShared;
-        perLeaf = LeafControls.CountFor(draws.Hierarchy);
-    }
-
-    public static HierarchicalControls Fit(LearnedHierarchy learned, Responses responses, Threads threads)
-    {
-        TransformedDraws draws = learned.Transform();
-        var shared = SharedControls.For(draws);
-        var onShared = new LeastSquares(shared.At(draws).CentreRows());
-        Matrix targets = responses.FiniteAt(learned.Draws).CentreRows();
-        int[][] partners = PartnerSearch.Find(
-            draws,
+        this.learned = learned;
+        this.responses = responses;
+        targets = responses.FiniteAt(learned.Draws).CentreRows();
+        partners = PartnerSearch.Find(
+            learned,
             targets.RowsFrom(0, responses.Integrands),
             responses.Coordinates,
             threads
         );
+        coefficients = new Matrix(responses.Count, learned.OnShared.Controls.Rows);
+        onLeaves = new LeafRegression?[responses.Integrands];
+    }
 
-        var components = new Matrix(targets.Rows, onShared.Design.Rows);
-        onShared.FillComponents(targets, components);
+    public static HierarchicalControls Fit(LearnedHierarchy learned, Responses responses, Threads threads)
+    {
+        var regression = new HierarchicalRegression(learned, responses, threads);
         var leafTerms = new List<LeafTerm>[responses.Integrands];
-        using var regressions = new ThreadLocal<HierarchicalRegression>(() =>
-            new HierarchicalRegression(draws, onShared)
-        );
+        using var buffers = new ThreadLocal<Buffers>(regression.NewBuffers);
         threads.RunInChunks(responses.Integrands, IntegrandsPerJob, chunk =>
         {
+            regression.Fit(chunk, buffers.Value!);
             for (int k = chunk.Start.Value; k < chunk.End.Value; k++)
             {
-                leafTerms[k] = regressions.Value!.AddLeaves(
-                    partners[k],
-                    [k, responses.SquareOf(k)],
-                    targets,
-                    components
-                );
+                leafTerms[k] = regression.TakeLeafTerms(k);
             }
         });
-
-        // A control variate is added, so it takes the opposite sign of the regression's coefficient.
-        var coefficients = new Matrix(components.Rows, components.Columns);
-        coefficients.Add(onShared.ToCoefficients(components), -1);
         return new HierarchicalControls(
             learned.Hierarchy,
-            shared,
-            coefficients,
+            learned.OnShared.Shared,
+            regression.coefficients,
             [.. leafTerms.SelectMany(terms => terms)]
         );
     }
 
-    /// <summary>
-    /// Fits some leaves' control variates to what the shared ones leave of some responses, and takes their part out of
-    /// the responses' shared components.
-    /// </summary>
-    private List<LeafTerm> AddLeaves(int[] leaves, int[] responses, Matrix targets, Matrix components)
+    private Buffers NewBuffers()
     {
-        if (leaves.Length == 0 || !TryFactorise(leaves, out Buffers own))
+        int rows = PerIntegrand * Math.Min(IntegrandsPerJob, responses.Integrands);
+        int controls = partners.Max(leaves => leaves.Length) * LeafControls.CountFor(learned.Hierarchy);
+        return new Buffers(new(rows, targets.Columns), new(rows, targets.Columns), new(controls, targets.Columns));
+    }
+
+    private void Fit(Range integrands, Buffers buffers)
+    {
+        (int first, int count) = integrands.GetOffsetAndLength(responses.Integrands);
+        int[] rows = [.. Enumerable.Range(first, count).SelectMany(ResponsesOf)];
+        Matrix residuals = buffers.Residuals.RowsFrom(0, rows.Length);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            targets[rows[i]].CopyTo(residuals[i]);
+        }
+
+        int turns = partners[integrands].Any(leaves => leaves.Length > 0) ? Turns : 1;
+        for (int turn = 1; turn <= turns; turn++)
+        {
+            ImproveLeaves(first, residuals, buffers);
+            Matrix step =
+                turn < turns ? learned.OnShared.RemoveFit(residuals) : learned.OnShared.Coefficients(residuals);
+
+            // A control variate is added, so it takes the opposite sign of the regression's coefficient.
+            for (int i = 0; i < rows.Length; i++)
+            {
+                Vectors.AddScaled(-1, step[i], coefficients[rows[i]]);
+            }
+        }
+    }
+
+    private void ImproveLeaves(int first, Matrix residuals, Buffers buffers)
+    {
+        Matrix beyondTerms = buffers.BeyondTerms.RowsFrom(0, residuals.Rows);
+        residuals.CopyTo(beyondTerms);
+        learned.OnTerms.RemoveFit(beyondTerms);
+        for (int row = 0; row < residuals.Rows; row += PerIntegrand)
+        {
+            int k = first + row / PerIntegrand;
+            if (partners[k].Length > 0)
+            {
+                LeafRegression own = onLeaves[k] ??= new LeafRegression(
+                    learned.Transformed,
+                    learned.OnTerms,
+                    partners[k],
+                    PerIntegrand,
+                    buffers.Controls
+                );
+                own.Improve(residuals.RowsFrom(row, PerIntegrand), beyondTerms.RowsFrom(row, PerIntegrand));
+            }
+        }
+    }
+
+    /// <summary>Lets go of the integrand's regression, since those of thousands would fill the memory.</summary>
+    private List<LeafTerm> TakeLeafTerms(int k)
+    {
+        if (onLeaves[k] is not { } own)
         {
             return [];
         }
 
+        onLeaves[k] = null;
+        int perLeaf = LeafControls.CountFor(learned.Hierarchy);
         List<LeafTerm> terms = [];
-        Span<double> solution = own.Solution[0];
-        foreach (int response in responses)
+        foreach ((int row, int response) in ResponsesOf(k).Index())
         {
-            for (int row = 0; row < solution.Length; row++)
+            foreach ((int i, int leaf) in own.Leaves.Index())
             {
-                solution[row] =
-                    Vectors.Dot(own.Components[row], components[response])
-                    - Vectors.Dot(own.Controls[row], targets[response]);
-            }
-
-            LinearAlgebra.Managed.SolveLower(own.Factor, own.Solution);
-            LinearAlgebra.Managed.SolveUpper(own.Factor, own.Solution);
-            for (int row = 0; row < solution.Length; row++)
-            {
-                Vectors.AddScaled(solution[row], own.Components[row], components[response]);
-            }
-
-            for (int i = 0; i < leaves.Length; i++)
-            {
-                terms.Add(new LeafTerm(response, leaves[i], solution.Slice(i * perLeaf, perLeaf).ToArray()));
+                terms.Add(new LeafTerm(response, leaf, own.Coefficients[row].Slice(i * perLeaf, perLeaf).ToArray()));
             }
         }
 
         return terms;
     }
 
-    /// <summary>Factorises the covariance of what the shared control variates leave of the leaves' own.</summary>
-    private bool TryFactorise(int[] leaves, out Buffers own)
-    {
-        int size = leaves.Length * perLeaf;
-        own = buffers.GetValueOrDefault(size)
-            ?? new Buffers(new(size, draws.Count), new(size, onShared.Design.Rows), new(size, size), new(1, size));
-        buffers[size] = own;
-        for (int i = 0; i < leaves.Length; i++)
-        {
-            LeafControls.Evaluate(draws, leaves[i], own.Controls.RowsFrom(i * perLeaf, perLeaf));
-        }
+    private int[] ResponsesOf(int k) => [k, responses.SquareOf(k)];
 
-        onShared.FillComponents(own.Controls.CentreRows(), own.Components);
-        own.Factor.Clear();
-        LinearAlgebra.Managed.AddGram(own.Controls, own.Factor);
-        LeastSquares.AddRidge(own.Factor);
-        LinearAlgebra.Managed.AddProduct(own.Components, own.Components, own.Factor, -1);
-        return LinearAlgebra.Managed.TryCholesky(own.Factor);
-    }
-
-    private sealed record Buffers(Matrix Controls, Matrix Components, Matrix Factor, Matrix Solution);
+    private sealed record Buffers(Matrix Residuals, Matrix BeyondTerms, Matrix Controls);
 }

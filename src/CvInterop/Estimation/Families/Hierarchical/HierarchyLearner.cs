@@ -1,20 +1,15 @@
+using System.Numerics.Tensors;
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 
 namespace CvInterop.Estimation;
 
-/// <summary>A hierarchy, and the draws that it saw, on which control variates in its coordinates are to be fitted.</summary>
-internal sealed record LearnedHierarchy(Hierarchy Hierarchy, DrawSample Draws)
-{
-    public TransformedDraws Transform() => TransformedDraws.Of(Hierarchy, Draws.Points(), Draws.Scores());
-}
+/// <summary>How many draws to use for the fits of the leaves, and for those of the control variates.</summary>
+internal readonly record struct TrainingSizes(int ForLeaves, int ForControls);
 
-/// <summary>Learns a hierarchy from draws and their scores: the hubs, the terms, and then each leaf.</summary>
+/// <summary>Learns a hierarchy from draws and their scores: the hubs' warps, the terms, and then each leaf.</summary>
 internal static class HierarchyLearner
 {
-    // Each draw gives an equation for each leaf with almost no noise, so few are needed.
-    private const int DrawsForLeaves = 1000;
-
     // A third of the training draws are those furthest out in the hubs. The fit errs most where it must extrapolate,
     // and there lies most of the variance that remains.
     private const int OutermostDivisor = 3;
@@ -22,33 +17,31 @@ internal static class HierarchyLearner
     private const int LeavesPerJob = 64;
 
     /// <param name="available">All the draws that it may see.</param>
-    /// <param name="wanted">How many of them to use.</param>
+    /// <param name="sizes">How many of them to use.</param>
     /// <param name="coordinates">The coordinates that it may use.</param>
-    /// <param name="givenHubs">The hubs, if the user has named them.</param>
+    /// <param name="givenHubs">Those among them that are hubs.</param>
     /// <param name="threads">For the leaves.</param>
     public static LearnedHierarchy Learn(
         DrawSample available,
-        int wanted,
+        TrainingSizes sizes,
         int[] coordinates,
-        int[]? givenHubs,
+        int[] givenHubs,
         Threads threads
     )
     {
-        DrawSample spread = available.Thinned(Math.Min(wanted, DrawsForLeaves));
-        int[] varying = Varying(spread, coordinates);
-        int[] hubCoordinates = givenHubs?.Intersect(varying).ToArray()
-            ?? HubSearch.Find(spread, varying, threads.Cancellation);
+        // A coordinate that varies in the run may stand still in some of its folds.
+        int[] varying = available.Thinned(sizes.ForLeaves).Varying(coordinates);
+        int[] hubCoordinates = [.. givenHubs.Intersect(varying)];
         Matrix hubDraws = available.Points(hubCoordinates);
         Hub[] hubs = [.. hubCoordinates.Select((coordinate, a) => Hub.Of(coordinate, hubDraws[a]))];
         int[] fromOutermost = FromOutermost(hubs, hubDraws);
-        DrawSample draws = available.Pick(Choose(fromOutermost, spread.Count));
+        DrawSample draws = available.Pick(Choose(fromOutermost, sizes.ForLeaves));
 
         int[] leaves = [.. varying.Except(hubCoordinates)];
         int[] witnesses = [.. DrawSample.EvenlySpaced(TermSearch.Witnesses, leaves.Length).Select(i => leaves[i])];
         var factors = HubFactors.At(hubs, draws.Points(hubCoordinates));
-        List<HubTerm> terms = new TermSearch(hubs, factors, draws.Points(witnesses), draws.Scores(witnesses)).Find(
-            threads.Cancellation
-        );
+        var search = new TermSearch(hubs, factors, draws.Points(witnesses), draws.Scores(witnesses));
+        List<HubTerm> terms = search.Find(threads.Cancellation);
         var hierarchy = new Hierarchy(
             hubs,
             terms,
@@ -57,31 +50,27 @@ internal static class HierarchyLearner
             new Matrix(leaves.Length, terms.Count)
         );
         FitLeaves(hierarchy, new LeastSquares(factors.Evaluate(terms)), draws, threads);
-        return new LearnedHierarchy(hierarchy, available.Pick(Choose(fromOutermost, wanted)));
-    }
-
-    /// <summary>A coordinate that varies in the run may stand still in some of its folds.</summary>
-    private static int[] Varying(DrawSample draws, int[] coordinates)
-    {
-        Matrix points = draws.Points(coordinates);
-        return [.. coordinates.Where((_, row) => Frame.Varies(points[row]))];
+        return new LearnedHierarchy(hierarchy, available.Pick(Choose(fromOutermost, sizes.ForControls)));
     }
 
     private static int[] FromOutermost(Hub[] hubs, Matrix hubDraws)
     {
-        var factors = HubFactors.At(hubs, hubDraws);
-        double[] distances = new double[hubDraws.Columns];
+        double[] plain = new double[hubDraws.Columns];
+        double[] warped = new double[plain.Length];
+        double[] slopes = new double[plain.Length];
+        double[] nearness = new double[plain.Length];
         for (int a = 0; a < hubs.Length; a++)
         {
-            ReadOnlySpan<double> plain = factors.Factor(a, HubTerm.Unwarped);
-            ReadOnlySpan<double> warped = factors.Factor(a, 1);
-            for (int i = 0; i < distances.Length; i++)
-            {
-                distances[i] += Math.Max(plain[i] * plain[i], warped[i] * warped[i]);
-            }
+            hubs[a].Standardise(hubDraws[a], plain);
+            hubs[a].Warp(plain, warped, slopes);
+            TensorPrimitives.MaxMagnitude<double>(plain, warped, plain);
+            Vectors.Multiply(plain, plain, plain);
+            Vectors.AddScaled(-1, plain, nearness);
         }
 
-        return [.. Enumerable.Range(0, distances.Length).OrderByDescending(i => distances[i])];
+        int[] order = [.. Enumerable.Range(0, nearness.Length)];
+        BinSort.Sort(nearness, order);
+        return order;
     }
 
     /// <summary>The outermost draws and an even selection of the rest, in the order in which they were drawn.</summary>

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
-using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Estimation;
 
@@ -40,22 +39,25 @@ internal sealed class HubSearch
     private readonly int[] coordinates;
     private readonly Matrix points;
     private readonly DrawSample draws;
+    private readonly Threads threads;
+    private readonly Matrix signs;
 
-    private HubSearch(DrawSample draws, int[] coordinates)
+    private HubSearch(DrawSample draws, int[] coordinates, Threads threads)
     {
+        this.threads = threads;
+        signs = new Matrix(Signs * Math.Min(Witnesses, coordinates.Length), draws.Count);
         this.draws = draws;
         this.coordinates = coordinates;
         points = draws.Points(coordinates).CentreRows().NormaliseRows();
     }
 
     /// <summary>The hubs among some coordinates, the most important first.</summary>
-    public static int[] Find(DrawSample draws, int[] coordinates, CancellationToken cancellation)
+    public static int[] Find(DrawSample draws, int[] coordinates, Threads threads)
     {
-        var search = new HubSearch(draws, coordinates);
+        var search = new HubSearch(draws, coordinates, threads);
         List<int> hubs = [];
         while (search.CanAdd(hubs.Count) && search.Next(hubs) is { } next)
         {
-            cancellation.ThrowIfCancellationRequested();
             hubs.Add(next);
         }
 
@@ -78,10 +80,7 @@ internal sealed class HubSearch
         Array.ForEach(others, row => Vectors.Normalise(points[row]));
 
         int[] witnesses = [.. DrawSample.EvenlySpaced(Witnesses, others.Length).Select(i => others[i])];
-        Matrix correlations = LinearAlgebra.Managed.Product(
-            points,
-            SignsOf(witnesses, new ConditionalFit(onTerms, terms))
-        );
+        Matrix correlations = LinearAlgebra.Managed.Product(points, SignsOf(witnesses, onTerms, terms));
         double ShareOf(int row)
         {
             // A witness cannot speak for itself.
@@ -100,27 +99,35 @@ internal sealed class HubSearch
     /// For each witness, its misfit, which a missing hub of its mean explains; that times the witness, which one of its
     /// spread explains; and the misfit's size, which shows a spread that varies by orders of magnitude.
     /// </summary>
-    private Matrix SignsOf(int[] witnesses, ConditionalFit fit)
+    private Matrix SignsOf(int[] witnesses, LeastSquares onTerms, HubTerm[] terms)
     {
         int[] witnessCoordinates = [.. witnesses.Select(row => coordinates[row])];
         Matrix originals = draws.Points(witnessCoordinates);
         Matrix scores = draws.Scores(witnessCoordinates);
-        var signs = new Matrix(Signs * witnesses.Length, draws.Count);
-        double[] sizes = new double[draws.Count];
-        for (int i = 0; i < witnesses.Length; i++)
+        using var fits = new ThreadLocal<ConditionalFit>(() => new ConditionalFit(onTerms, terms));
+        threads.Run(witnesses.Length, i =>
         {
-            fit.Fit(originals[i], scores[i]);
-            TensorPrimitives.Abs(fit.Residuals, sizes);
-            double median = ArrayStatistics.MedianInplace(sizes);
-            if (median > Rounding && double.IsFinite(fit.Misfit))
-            {
-                Span<double> misfit = signs[Signs * i];
-                TensorPrimitives.Clamp(fit.Residuals, -LargestMisfit * median, LargestMisfit * median, misfit);
-                Vectors.Multiply(misfit, points[witnesses[i]], signs[Signs * i + 1]);
-                TensorPrimitives.Abs<double>(misfit, signs[Signs * i + 2]);
-            }
+            fits.Value!.Fit(originals[i], scores[i]);
+            FillSigns(fits.Value, points[witnesses[i]], signs.RowsFrom(Signs * i, Signs));
+        });
+        return signs.RowsFrom(0, Signs * witnesses.Length).CentreRows().NormaliseRows();
+    }
+
+    private static void FillSigns(ConditionalFit fit, ReadOnlySpan<double> witness, Matrix signs)
+    {
+        Span<double> misfit = signs[0];
+        Span<double> sizes = signs[2];
+        TensorPrimitives.Abs(fit.Residuals, sizes);
+        BinSort.Sort(sizes);
+        double median = sizes[sizes.Length / 2];
+        if (!(median > Rounding && double.IsFinite(fit.Misfit)))
+        {
+            signs.Clear();
+            return;
         }
 
-        return signs.CentreRows().NormaliseRows();
+        TensorPrimitives.Clamp(fit.Residuals, -LargestMisfit * median, LargestMisfit * median, misfit);
+        Vectors.Multiply(misfit, witness, signs[1]);
+        TensorPrimitives.Abs<double>(misfit, sizes);
     }
 }

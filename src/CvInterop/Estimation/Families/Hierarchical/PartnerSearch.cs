@@ -22,17 +22,18 @@ internal static class PartnerSearch
     private const int IntegrandsPerJob = 64;
 
     /// <summary>For each integrand, its leaves, the closest first.</summary>
-    /// <param name="draws">The training draws.</param>
+    /// <param name="learned">The hierarchy and its training draws.</param>
     /// <param name="integrands">The integrands there, a row each.</param>
     /// <param name="coordinates">For each integrand, the coordinate that it is known to be a function of, if any.</param>
     /// <param name="threads">For the integrands.</param>
     public static int[][] Find(
-        TransformedDraws draws,
+        LearnedHierarchy learned,
         Matrix integrands,
         IReadOnlyList<int?> coordinates,
         Threads threads
     )
     {
+        TransformedDraws draws = learned.Transformed;
         int leaves = draws.Leaves.Rows;
         int count = (int)Math.Min(draws.Count, Math.Max(FewestDraws, Operations / leaves / integrands.Rows));
         bool isCostly = count < draws.Count;
@@ -52,13 +53,12 @@ internal static class PartnerSearch
         int[] columns = DrawSample.EvenlySpaced(count, draws.Count);
         Matrix standardLeaves = draws.Leaves.Pick(Enumerable.Range(0, leaves), columns).NormaliseRows();
         double least = Math.Max(LeastCorrelation, Math.Sqrt((2 * Math.Log(leaves) + MarginOverChance) / count));
-        var onTerms = new LeastSquares(draws.Terms);
         int[][] partners = new int[integrands.Rows][];
         using var buffers = new ThreadLocal<Matrix>(() => new Matrix(IntegrandsPerJob, leaves));
         threads.RunInChunks(integrands.Rows, IntegrandsPerJob, chunk =>
         {
             Matrix residuals = integrands.Slice(chunk, ..).Copy();
-            onTerms.RemoveFit(residuals);
+            learned.OnTerms.RemoveFit(residuals);
             residuals = residuals.Pick(Enumerable.Range(0, residuals.Rows), columns).NormaliseRows();
             Matrix correlations = buffers.Value.RowsFrom(0, residuals.Rows);
             correlations.Clear();

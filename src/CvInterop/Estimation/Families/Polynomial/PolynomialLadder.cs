@@ -58,8 +58,13 @@ internal sealed class PolynomialLadder(PlanContext context)
             return [];
         }
 
-        return context.Preview.Source.UsesFormat1Methods
-            ? [Whitened(HighestOrder)]
+        if (context.Preview.Source.UsesFormat1Methods)
+        {
+            return [Whitened(HighestOrder)];
+        }
+
+        return context.Options.Families.Any(family => family.OutdoesSinglePowers(context))
+            ? [Whitened(Math.Clamp(TopOrder(), 1, HighestOrder))]
             : [Whitened(HighestOrder), Diagonal()];
     }
 

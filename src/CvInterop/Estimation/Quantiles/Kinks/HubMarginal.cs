@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 
@@ -20,10 +21,11 @@ internal sealed record HubMarginal(int Hub, double[] Cleaning, MillsRatios Ratio
 
     /// <param name="hub">Which hub.</param>
     /// <param name="draws">The training draws.</param>
-    /// <param name="shared">The shared control variates.</param>
-    /// <param name="controls">Their values at those draws.</param>
-    public static HubMarginal Fit(int hub, TransformedDraws draws, SharedControls shared, Matrix controls)
+    /// <param name="regression">The shared control variates at those draws.</param>
+    public static HubMarginal Fit(int hub, TransformedDraws draws, SharedRegression regression)
     {
+        SharedControls shared = regression.Shared;
+        Matrix controls = regression.Controls;
         HubTerm constant = draws.Hierarchy.Terms[0];
         HubTerm[] terms =
         [
@@ -35,14 +37,7 @@ internal sealed record HubMarginal(int Hub, double[] Cleaning, MillsRatios Ratio
                 .Range(0, controls.Rows)
                 .Where(row => row >= shared.Fields.Count || shared.Fields[row].Hub != hub),
         ];
-        var design = new Matrix(terms.Length + others.Length, draws.Count);
-        draws.Factors.Evaluate(terms).CopyTo(design);
-        for (int i = 0; i < others.Length; i++)
-        {
-            controls[others[i]].CopyTo(design[terms.Length + i]);
-        }
-
-        Matrix coefficients = new LeastSquares(design).Coefficients(draws.HubScores.RowsFrom(hub, 1));
+        Matrix coefficients = Regress(draws.HubScores[hub], draws.Factors.Evaluate(terms), regression, others);
         double[] cleaning = new double[controls.Rows];
         for (int i = 0; i < others.Length; i++)
         {
@@ -50,6 +45,34 @@ internal sealed record HubMarginal(int Hub, double[] Cleaning, MillsRatios Ratio
         }
 
         return new HubMarginal(hub, cleaning, Tabulate(hub, draws, terms, coefficients[0]));
+    }
+
+    /// <summary>The coefficients of the terms, and then of some control variates, whose products are known.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static Matrix Regress(ReadOnlySpan<double> score, Matrix terms, SharedRegression regression, int[] others)
+    {
+        var rows = new Matrix(terms.Rows + 1, terms.Columns);
+        terms.CopyTo(rows);
+        score.CopyTo(rows[terms.Rows]);
+        Matrix amongRows = LeastSquares.GramOf(rows);
+        Matrix withControls = LinearAlgebra.Managed.Product(regression.Controls, rows);
+
+        var gram = new Matrix(terms.Rows + others.Length, terms.Rows + others.Length);
+        var products = new Matrix(1, gram.Rows);
+        amongRows.Slice(..terms.Rows, ..terms.Rows).CopyTo(gram);
+        amongRows[terms.Rows][..terms.Rows].CopyTo(products[0]);
+        for (int i = 0; i < others.Length; i++)
+        {
+            Span<double> row = gram[terms.Rows + i];
+            withControls[others[i]][..terms.Rows].CopyTo(row);
+            products[0, terms.Rows + i] = withControls[others[i], terms.Rows];
+            for (int j = 0; j <= i; j++)
+            {
+                row[terms.Rows + j] = regression.Product(others[i], others[j]);
+            }
+        }
+
+        return LeastSquares.Solve(gram, products);
     }
 
     /// <summary>
@@ -66,11 +89,10 @@ internal sealed record HubMarginal(int Hub, double[] Cleaning, MillsRatios Ratio
         ReadOnlySpan<double> seen = draws.Factors.Factor(hub, HubTerm.Unwarped);
         double first = TensorPrimitives.Min(seen) - Margin;
         double spacing = (TensorPrimitives.Max(seen) + Margin - first) / (MillsRatios.Knots - 1);
-        IReadOnlyList<Hub> hubs = draws.Hierarchy.Hubs;
-        var knots = Matrix.Create(hubs.Count, MillsRatios.Knots, (a, i) =>
-            hubs[a].Centre + hubs[a].Scale * (first + i * spacing)
-        );
-        Matrix atKnots = HubFactors.At(hubs, knots).Evaluate(terms);
+        Hub alone = draws.Hierarchy.Hubs[hub];
+        var knots = Matrix.Create(1, MillsRatios.Knots, (_, i) => alone.Centre + alone.Scale * (first + i * spacing));
+        HubTerm[] powers = Array.ConvertAll(terms, term => new HubTerm([term.Powers[hub]]));
+        Matrix atKnots = HubFactors.At([alone], knots).Evaluate(powers);
         double[] scores = new double[MillsRatios.Knots];
         Vectors.Combine(coefficients[..terms.Length], atKnots, scores);
 

@@ -25,12 +25,12 @@ internal sealed class KinkFit
         this.learned = learned;
         this.indicators = indicators;
         this.responses = responses;
-        draws = learned.Transform();
-        shared = SharedControls.For(draws);
-        controls = shared.At(draws);
+        draws = learned.Transformed;
+        shared = learned.OnShared.Shared;
+        controls = learned.OnShared.Controls;
         values = responses.FiniteAt(learned.Draws).RowsFrom(0, responses.Integrands);
         leafOfCoordinate = learned.Hierarchy.Leaves.Index().ToDictionary(leaf => leaf.Item, leaf => leaf.Index);
-        partners = new(() => PartnerSearch.Find(draws, values, responses.Coordinates, threads));
+        partners = new(() => PartnerSearch.Find(learned, values, responses.Coordinates, threads));
         leavesOnScores = new(() => new LeastSquares(draws.LeafScores).Coefficients(draws.Leaves));
     }
 
@@ -42,7 +42,6 @@ internal sealed class KinkFit
     )
     {
         var fit = new KinkFit(learned, indicators, responses, threads);
-        var onShared = new LeastSquares(fit.controls.Copy().CentreRows());
         var kinks = new Kink?[responses.Integrands];
         var coefficients = new Matrix(indicators.Count, fit.controls.Rows);
         int each = indicators.PerIntegrand;
@@ -61,7 +60,9 @@ internal sealed class KinkFit
                 kinks[k]?.SubtractFrom(own, fit.draws, fit.controls, buffers.Value.RowsFrom(0, Kink.ScratchRows));
             }
 
-            coefficients.RowsFrom(first * each, count * each).Add(onShared.Coefficients(series.CentreRows()), -1);
+            coefficients
+                .RowsFrom(first * each, count * each)
+                .Add(learned.OnShared.Coefficients(series.CentreRows()), -1);
         });
         return new KinkedSeries(indicators, learned.Hierarchy, fit.shared, kinks, coefficients);
     }
@@ -89,7 +90,7 @@ internal sealed class KinkFit
         return hub < 0
             ? null
             : new HubKink(
-                marginals.Get(hub, () => HubMarginal.Fit(hub, draws, shared, controls)),
+                marginals.Get(hub, () => HubMarginal.Fit(hub, draws, learned.OnShared)),
                 link.Direction,
                 thresholds
             );

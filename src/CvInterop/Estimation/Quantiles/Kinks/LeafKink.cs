@@ -104,11 +104,11 @@ internal sealed class LeafKink(int leaf, LeafScore score, LeafLink link, double[
         }
 
         /// <summary>The normal mass below and above a point, each to full relative precision.</summary>
-        [MethodImpl(Simd.Inline)]
+        [MethodImpl(Simd.Hot)]
         private static V Tails<V>(V x, out V above)
             where V : struct, ILanes<V>
         {
-            V smaller = Exp.Of(LogNormalCdf.Of(LaneMath.MinusAbs(x)));
+            V smaller = NormalTail.Of(x);
             above = V.IfLess(x, 0.0, 1.0 - smaller, smaller);
             return V.IfLess(x, 0.0, smaller, 1.0 - smaller);
         }
