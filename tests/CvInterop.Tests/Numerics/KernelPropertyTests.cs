@@ -4,6 +4,7 @@ using CvInterop.Numerics;
 namespace CvInterop.Tests.Numerics;
 
 /// <summary>Our own matrix and sorting kernels against plain loops and the runtime's sort.</summary>
+[Trait("Category", "Kernel")]
 public class KernelPropertyTests
 {
     [Fact]
@@ -13,9 +14,9 @@ public class KernelPropertyTests
             shape =>
             {
                 (int count, int terms, int length) = shape;
-                Matrix coefficients = Random(1, count, terms);
-                Matrix rows = Random(2, terms, length + 1).Slice(.., 1..);
-                Matrix before = Random(3, count, length + 9);
+                Matrix coefficients = Models.NormalMatrix(1, count, terms);
+                Matrix rows = Models.NormalMatrix(2, terms, length + 1).Slice(.., 1..);
+                Matrix before = Models.NormalMatrix(3, count, length + 9);
                 Matrix after = before.Copy();
                 Products.AddCombinations(coefficients, rows, after.Slice(.., ..length), -2);
                 var expected = Matrix.Create(count, before.Columns, (i, j) =>
@@ -31,7 +32,7 @@ public class KernelPropertyTests
     public void Transposing_moves_every_entry_for_any_shape() =>
         Expect.ForAll(Gen.Select(Gen.Int[1, 40], Gen.Int[1, 40]), shape =>
         {
-            Matrix table = Random(1, shape.Item1, shape.Item2);
+            Matrix table = Models.NormalMatrix(1, shape.Item1, shape.Item2);
             Assert.Equal(
                 Matrix.Create(table.Columns, table.Rows, (i, j) => table[j, i]).ToArray(),
                 table.Transposed().ToArray()
@@ -53,9 +54,9 @@ public class KernelPropertyTests
             shape =>
             {
                 (int size, int count) = shape;
-                Matrix rows = Random(1, size, 4 * size);
+                Matrix rows = Models.NormalMatrix(1, size, 4 * size);
                 Matrix matrix = LinearAlgebra.Managed.Product(rows, rows);
-                Matrix truth = Random(2, count, size);
+                Matrix truth = Models.NormalMatrix(2, count, size);
                 Matrix vectors = LinearAlgebra.Managed.Product(truth, matrix);
 
                 // What lies above the diagonal must not be read.
@@ -82,9 +83,9 @@ public class KernelPropertyTests
             x => x > 2 ? double.NaN : x,
             x => x > 2 ? double.PositiveInfinity : x,
         ];
-        Expect.ForAll(Gen.Select(Gen.Int[0, 3000], Gen.OneOfConst(shapes)), each =>
+        Expect.ForAll(Gen.Select(Gen.Int[0, 3000], Gen.Int[0, shapes.Length - 1]), each =>
         {
-            double[] original = Array.ConvertAll(Models.Normals(each.Item1, each.Item1), each.Item2.Invoke);
+            double[] original = Array.ConvertAll(Models.Normals(each.Item1, each.Item1), shapes[each.Item2].Invoke);
             double[] alone = [.. original];
             double[] withPlaces = [.. original];
             int[] places = [.. Enumerable.Range(0, original.Length)];
@@ -97,9 +98,5 @@ public class KernelPropertyTests
         });
     }
 
-    private static Matrix Random(int seed, int rows, int columns)
-    {
-        double[] normals = Models.Normals(seed, rows * columns);
-        return Matrix.Create(rows, columns, (i, j) => normals[i * columns + j]);
-    }
+    
 }

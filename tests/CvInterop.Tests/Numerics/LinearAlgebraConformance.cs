@@ -22,9 +22,9 @@ public abstract class LinearAlgebraConformance
             shape =>
             {
                 // Slices, so that strides and offsets matter.
-                Matrix left = Random(1, shape.Item1 + 1, shape.Item3 + 3).Slice(1.., 3..),
-                    right = Random(2, shape.Item2, shape.Item3);
-                Matrix before = Random(3, left.Rows, right.Rows),
+                Matrix left = Models.NormalMatrix(1, shape.Item1 + 1, shape.Item3 + 3).Slice(1.., 3..),
+                    right = Models.NormalMatrix(2, shape.Item2, shape.Item3);
+                Matrix before = Models.NormalMatrix(3, left.Rows, right.Rows),
                     sum = before.Copy();
                 algebra.AddProduct(left, right, sum, -2);
                 before.Add(Product(left, right), -2);
@@ -40,7 +40,7 @@ public abstract class LinearAlgebraConformance
     [InlineData(301)]
     public void The_gram_matrix_is_right_on_and_below_the_diagonal(int size)
     {
-        Matrix rows = Random(1, size, 77),
+        Matrix rows = Models.NormalMatrix(1, size, 77),
             sum = new(size, size);
         Algebra.AddGram(rows, sum);
         Expect.Close(Lower(Product(rows, rows)).ToArray(), Lower(sum).ToArray(), 0, 1e-12);
@@ -53,7 +53,7 @@ public abstract class LinearAlgebraConformance
     public void Cholesky_solves_as_well_as_the_condition_allows(int size, double condition)
     {
         Matrix matrix = WithEigenvalues(size, i => Math.Pow(condition, -i / Math.Max(1.0, size - 1)));
-        Matrix truth = Random(2, 3, size),
+        Matrix truth = Models.NormalMatrix(2, 3, size),
             vectors = Product(truth, matrix),
             factor = Lower(matrix);
         Assert.True(Algebra.TryCholesky(factor));
@@ -89,18 +89,12 @@ public abstract class LinearAlgebraConformance
     public void Least_squares_gives_the_shortest_solution(int size, int rank)
     {
         // A solution within the row space is the shortest.
-        Matrix rowSpace = Random(1, size, rank),
-            matrix = Product(Random(2, size, rank), rowSpace);
-        Matrix truth = Product(Random(3, 2, rank), rowSpace),
+        Matrix rowSpace = Models.NormalMatrix(1, size, rank),
+            matrix = Product(Models.NormalMatrix(2, size, rank), rowSpace);
+        Matrix truth = Product(Models.NormalMatrix(3, 2, rank), rowSpace),
             vectors = Product(truth, matrix);
         Algebra.SolveLeastSquares(matrix, vectors, 1e-13);
         Expect.Close(truth.ToArray(), vectors.ToArray(), 0, 1e-8);
-    }
-
-    private static Matrix Random(int seed, int rows, int columns)
-    {
-        double[] values = Models.Normals(seed, rows * columns);
-        return Matrix.Create(rows, columns, (i, j) => values[i * columns + j]);
     }
 
     private static Matrix Lower(Matrix matrix) =>

@@ -1,6 +1,7 @@
 using CvInterop.Estimation;
 using CvInterop.Formats;
 using CvInterop.Hosting;
+using CvInterop.Numerics;
 using CvInterop.Sampling;
 using CvInterop.Targets;
 using MathNet.Numerics.Distributions;
@@ -21,6 +22,12 @@ internal static class Models
         new ExperimentRunner().Run(Load(example, overrides)).Runs[0];
 
     public static double[] Normals(int seed, int count) => [.. Normal.Samples(new Random(seed), 0, 1).Take(count)];
+
+    public static Matrix NormalMatrix(int seed, int rows, int columns)
+    {
+        double[] values = Normals(seed, rows * columns);
+        return Matrix.Create(rows, columns, (i, j) => values[i * columns + j]);
+    }
 
     /// <summary>A stationary AR(1) series of variance 1, whose asymptotic variance is (1 + rho) / (1 - rho).</summary>
     public static double[] Autoregression(int seed, int count, double rho)
