@@ -32,6 +32,11 @@ internal sealed class StartingPoints
         this.cancellation = cancellation;
         double[] origin = new double[potential.Dimension];
         points = options.Start ?? (IsLogConcave ? [origin] : RandomPoints(origin));
+        if (options.Start is not null && potential is StanModel)
+        {
+            RequireAcceptedByStan();
+        }
+
         if (options.CheckGradient && potential is not IBuiltInPotential)
         {
             Verify(Probe.At(potential, points[0]));
@@ -51,13 +56,15 @@ internal sealed class StartingPoints
             ];
     }
 
+    private string Rejection => potential is StanModel { LastRejection: { } said } ? $" Stan said: {said}" : "";
+
     private bool IsLogConcave => potential is IBuiltInPotential { IsLogConcave: true };
 
-    public static void RequireFinite(bool isFinite, int chain, double value) =>
+    public static void RequireFinite(bool isFinite, int chain, double value, string reason = "") =>
         Require.That(
             isFinite,
             $"The potential or its gradient is not finite at the start of chain {chain + 1} (U = {value}). Give a "
-                + "start where the density is positive."
+                + $"start where the density is positive.{reason}"
         );
 
     public double[] Point(int chain) => points[chain % points.Count];
@@ -69,6 +76,16 @@ internal sealed class StartingPoints
         [.. Enumerable.Range(first, count).Select(chain => new ChainStart(Point(chain), Scales(chain)))];
 
     private double[] ScalesAt(double[] point) => Probe.At(potential, point).Scales(potential);
+
+    /// <summary>One start at a time and before any thread runs, so that Stan's last message is about that start.</summary>
+    private void RequireAcceptedByStan()
+    {
+        foreach ((int chain, double[] point) in points.Index())
+        {
+            Probe start = Probe.At(potential, point);
+            RequireFinite(start.IsFinite, chain, start.Value, Rejection);
+        }
+    }
 
     private void Verify(Probe start)
     {
@@ -137,7 +154,7 @@ internal sealed class StartingPoints
                 probe is not null,
                 $"The potential or its gradient is not finite at any of {Probe.Tries} random starting points between "
                     + $"-{Reach} and {Reach}. Give a start where the density is positive."
-                    + (potential is StanModel { LastRejection: { } rejection } ? $" Stan said: {rejection}" : "")
+                    + Rejection
             );
             found[search] = probe.Point;
         }
