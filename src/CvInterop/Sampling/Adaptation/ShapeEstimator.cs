@@ -98,12 +98,15 @@ internal sealed class ShapeEstimator(int dimension, bool isDense)
                 mean[j] += deviation[j] / count;
             }
 
-            for (int i = 0; i < Products.Rows; i++)
+            for (int i = 0; i < deviation.Length; i++)
             {
-                Span<double> row = Products[i];
-                for (int j = 0; j < row.Length; j++)
+                if (dense)
                 {
-                    row[j] += weight * deviation[dense ? i : j] * deviation[j];
+                    Vectors.AddScaled(weight * deviation[i], deviation, Products[i]);
+                }
+                else
+                {
+                    Products[0, i] += weight * deviation[i] * deviation[i];
                 }
             }
         }

@@ -17,21 +17,21 @@ internal sealed class Metric
 
     // Each axis's width less one. The first zero ends the axes.
     private readonly Matrix excesses;
-    private readonly Matrix unstretched;
-    private readonly Matrix velocity;
+    private readonly Matrix stretched;
 
     public Metric(int dimension, int mostAxes)
     {
         scales = Matrix.Create(1, dimension, (_, _) => 1);
         directions = new Matrix(mostAxes + 1, dimension);
         excesses = new Matrix(1, mostAxes + 1);
-        unstretched = new Matrix(1, dimension);
-        velocity = new Matrix(1, dimension);
+        stretched = new Matrix(1, dimension);
     }
 
     public ReadOnlySpan<double> Scales => scales[0];
 
     public Matrix[] State => [scales, directions, excesses];
+
+    private bool HasAxes => excesses[0, 0] != 0;
 
     public void Set(ReadOnlySpan<double> newScales, IEnumerable<PrincipalAxis> axes)
     {
@@ -45,48 +45,66 @@ internal sealed class Metric
     }
 
     /// <summary>Sets the point's whitened gradient to L' times its gradient.</summary>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public void Whiten<V>(PhasePoint point)
         where V : struct, ILanes<V>
     {
-        for (int j = 0; j < scales.Columns; j += V.Count)
+        Cells scale = scales.Cells;
+        Cells gradient = point.Gradient.Cells;
+        Cells whitened = point.Whitened.Cells;
+        for (nint j = 0, end = scales.Columns; j < end; j += V.Count)
         {
-            unstretched.Store(0, j, scales.Load<V>(0, j) * point.Gradient.Load<V>(0, j));
+            whitened.Store(j, scale.Load<V>(j) * gradient.Load<V>(j));
         }
 
-        Stretch<V>(unstretched, point.Whitened);
+        if (HasAxes)
+        {
+            Stretch<V>(point.Whitened);
+        }
     }
 
     /// <summary>Moves the point for a time at the velocity L times its momentum.</summary>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public void Drift<V>(PhasePoint point, double time)
         where V : struct, ILanes<V>
     {
-        Stretch<V>(point.Momentum, velocity);
-        for (int j = 0; j < scales.Columns; j += V.Count)
+        Cells velocity = point.Momentum.Cells;
+        if (HasAxes)
         {
-            V move = scales.Load<V>(0, j) * velocity.Load<V>(0, j);
-            point.Position.Store(0, j, V.MultiplyAdd(move, time, point.Position.Load<V>(0, j)));
+            point.Momentum[0].CopyTo(stretched[0]);
+            Stretch<V>(stretched);
+            velocity = stretched.Cells;
+        }
+
+        Cells scale = scales.Cells;
+        Cells position = point.Position.Cells;
+        for (nint j = 0, end = scales.Columns; j < end; j += V.Count)
+        {
+            V move = scale.Load<V>(j) * velocity.Load<V>(j);
+            position.Store(j, V.MultiplyAdd(move, time, position.Load<V>(j)));
         }
     }
 
-    [MethodImpl(Simd.Inline)]
-    private void Stretch<V>(in Matrix vector, in Matrix result)
+    /// <summary>In place, one axis after another, since they are orthogonal.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Stretch<V>(in Matrix vector)
         where V : struct, ILanes<V>
     {
-        vector.Flat.CopyTo(result.Flat);
+        Cells entries = vector.Cells;
+        nint end = vector.Columns;
         for (int axis = 0; excesses[0, axis] != 0; axis++)
         {
+            Cells direction = directions.RowsFrom(axis, 1).Cells;
             V products = 0.0;
-            for (int j = 0; j < vector.Columns; j += V.Count)
+            for (nint j = 0; j < end; j += V.Count)
             {
-                products = V.MultiplyAdd(directions.Load<V>(axis, j), vector.Load<V>(0, j), products);
+                products = V.MultiplyAdd(direction.Load<V>(j), entries.Load<V>(j), products);
             }
 
             V excess = excesses[0, axis] * V.Sum(products);
-            for (int j = 0; j < vector.Columns; j += V.Count)
+            for (nint j = 0; j < end; j += V.Count)
             {
-                result.Store(0, j, V.MultiplyAdd(directions.Load<V>(axis, j), excess, result.Load<V>(0, j)));
+                entries.Store(j, V.MultiplyAdd(direction.Load<V>(j), excess, entries.Load<V>(j)));
             }
         }
     }

@@ -10,11 +10,8 @@ namespace CvInterop.Sampling;
 /// </summary>
 internal sealed class NutsAdaptation
 {
-    // Short, since under a poor metric a draw can cost a thousand gradients.
-    private const int FirstWindow = 10;
-
-    // The rest of burn-in settles the step size for the final metric.
-    private const double ShareInWindows = 0.85;
+    // Under a poor metric a draw can cost a thousand gradients, which are better spent under the next.
+    private const int ApproachDepth = 5;
 
     // Above this, no window of a usual burn-in has the draws to find axes.
     private const int LargestDimensionWithAxes = 200;
@@ -24,7 +21,7 @@ internal sealed class NutsAdaptation
 
     private readonly NutsChain chain;
     private readonly SamplerOptions options;
-    private readonly WindowSchedule windows;
+    private readonly NutsSchedule windows;
     private readonly double[] position;
     private readonly double[] gradient;
     private StepAdapter stepSizes;
@@ -37,7 +34,7 @@ internal sealed class NutsAdaptation
     {
         this.chain = chain;
         this.options = options;
-        windows = new WindowSchedule(FirstWindow, (long)(ShareInWindows * options.BurnIn));
+        windows = new NutsSchedule(options.BurnIn, scales.Length);
         position = new double[scales.Length];
         gradient = new double[scales.Length];
 
@@ -54,6 +51,7 @@ internal sealed class NutsAdaptation
 
         stepSizes = new StepAdapter(chain.StepSize, options.AcceptanceGoal);
         shape = NewShape(iteration: 0);
+        LimitDepth(iteration: 0);
     }
 
     public static bool LearnsAxes(SamplerOptions options, int dimension) =>
@@ -75,6 +73,7 @@ internal sealed class NutsAdaptation
             chain.StepSize = stepSizes.Settled;
         }
 
+        LimitDepth(iteration);
         if (shape is null)
         {
             return;
@@ -91,15 +90,21 @@ internal sealed class NutsAdaptation
         }
     }
 
+    private void LimitDepth(long iteration)
+    {
+        bool isApproaching = shape is not null && iteration < windows.ApproachEnd;
+        chain.Trajectory.MaxDepth = isApproaching ? Math.Min(ApproachDepth, options.DepthLimit) : options.DepthLimit;
+    }
+
     private ShapeEstimator? NewShape(long iteration)
     {
-        if (options.Preconditioner is Preconditioning.None || !windows.IsOpenAfter(iteration))
+        if (options.Preconditioner is Preconditioning.None || windows.End is not { } end)
         {
             return null;
         }
 
         int dimension = position.Length;
-        bool isLong = windows.End - iteration >= ShapeEstimator.StepsForDenseFactor(dimension);
+        bool isLong = end - iteration >= ShapeEstimator.StepsForDenseFactor(dimension);
         return new ShapeEstimator(dimension, isDense: isLong && LearnsAxes(options, dimension));
     }
 

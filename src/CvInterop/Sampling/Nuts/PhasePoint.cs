@@ -41,9 +41,10 @@ internal sealed class PhasePoint
         where V : struct, ILanes<V>
     {
         V squares = 0.0;
-        for (int j = 0; j < Momentum.Columns; j += V.Count)
+        Cells momenta = Momentum.Cells;
+        for (nint j = 0, end = Momentum.Columns; j < end; j += V.Count)
         {
-            V momentum = Momentum.Load<V>(0, j);
+            V momentum = momenta.Load<V>(j);
             squares = V.MultiplyAdd(momentum, momentum, squares);
         }
 
@@ -55,10 +56,12 @@ internal sealed class PhasePoint
     public void Kick<V>(double time, double limit)
         where V : struct, ILanes<V>
     {
-        for (int j = 0; j < Momentum.Columns; j += V.Count)
+        Cells whitened = Whitened.Cells;
+        Cells momenta = Momentum.Cells;
+        for (nint j = 0, end = Momentum.Columns; j < end; j += V.Count)
         {
-            V change = LaneMath.Clamp<V>(Whitened.Load<V>(0, j) * -time, -limit, limit);
-            Momentum.Store(0, j, Momentum.Load<V>(0, j) + change);
+            V change = LaneMath.Clamp<V>(whitened.Load<V>(j) * -time, -limit, limit);
+            momenta.Store(j, momenta.Load<V>(j) + change);
         }
     }
 }

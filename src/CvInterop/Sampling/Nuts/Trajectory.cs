@@ -35,6 +35,9 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     // would diverge without the bound.
     private const double UnstableKickRatio = 3;
 
+    // Keeps the sum of the weights finite. Only a chain that is still far from the bulk loses this much energy.
+    private const double LargestLogWeight = 600;
+
     private readonly Subtree tree = new(dimension);
 
     // The finished parts of the doubling under way, largest first: one for each binary digit 1 of its length.
@@ -45,8 +48,8 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     private RandomSequence random;
     private double signedStep;
     private double firstEnergy;
-    private double treeLogWeight;
-    private double doublingLogWeight;
+    private double treeWeight;
+    private double doublingWeight;
     private double acceptanceSum;
     private int doublingLength;
     private int partCount;
@@ -57,6 +60,9 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
 
     /// <summary>The end that grows. Until the trajectory has ended, it awaits its potential and gradient.</summary>
     public PhasePoint Tip { get; private set; } = new(dimension);
+
+    /// <summary>The most doublings. It may be lowered between trajectories, and put back.</summary>
+    public int MaxDepth { get; set; } = maxDepth;
 
     public TrajectoryEnd End { get; private set; }
 
@@ -85,7 +91,7 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
         random = uniforms;
         signedStep = stepSize;
         firstEnergy = Draw.Energy<V>();
-        treeLogWeight = 0;
+        treeWeight = 1;
         acceptanceSum = 0;
         Depth = 0;
         Steps = 0;
@@ -117,8 +123,6 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
             BeginLeapfrog<V>();
         }
     }
-
-    private static double LogSumExp(double a, double b) => Math.Max(a, b) + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
 
     [MethodImpl(Simd.Inline)]
     private void BeginLeapfrog<V>()
@@ -163,7 +167,7 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
             tree.Reverse();
         }
 
-        doublingLogWeight = double.NegativeInfinity;
+        doublingWeight = 0;
         doublingLength = 0;
         partCount = 0;
     }
@@ -179,9 +183,10 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
             return Tip.IsFinite ? TrajectoryEnd.Divergence : TrajectoryEnd.NonFinite;
         }
 
-        acceptanceSum += energyError > 0 ? Math.Exp(-energyError) : 1;
-        doublingLogWeight = LogSumExp(doublingLogWeight, -energyError);
-        if (random.Next() < Math.Exp(-energyError - doublingLogWeight))
+        double weight = Math.Exp(Math.Min(-energyError, LargestLogWeight));
+        acceptanceSum += Math.Min(weight, 1);
+        doublingWeight += weight;
+        if (random.Next() * doublingWeight < weight)
         {
             Tip.CopyTo(candidate);
         }
@@ -205,20 +210,20 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
         where V : struct, ILanes<V>
     {
         // Favouring the new half keeps the law, and moves the chain further.
-        if (random.Next() < Math.Exp(doublingLogWeight - treeLogWeight))
+        if (random.Next() * treeWeight < doublingWeight)
         {
             candidate.CopyTo(Draw);
             HasMoved = true;
         }
 
-        treeLogWeight = LogSumExp(treeLogWeight, doublingLogWeight);
+        treeWeight += doublingWeight;
         Depth++;
         if (!tree.Append<V>(parts[0]))
         {
             return TrajectoryEnd.UTurn;
         }
 
-        if (Depth == maxDepth)
+        if (Depth == MaxDepth)
         {
             return TrajectoryEnd.DepthLimit;
         }

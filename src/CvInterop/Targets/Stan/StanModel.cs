@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using CvInterop.Numerics;
 
 namespace CvInterop.Targets;
 
@@ -88,10 +89,7 @@ public sealed class StanModel : IBuiltInPotential, IReportsValues, INamesCoordin
             }
 
             values[i] = -logDensity;
-            foreach (ref double slope in gradient)
-            {
-                slope = -slope;
-            }
+            Vectors.Scale(gradient, -1, gradient);
         }
     }
 
