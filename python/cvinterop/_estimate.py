@@ -26,7 +26,7 @@ def estimate(
     max_seconds: float | None = None,
     sampler: str = "nuts",
     draws: int | None = None,
-    burn_in: int = 1_000,
+    burn_in: int | None = None,
     chains: int = 4,
     step: float | None = None,
     start: ArrayLike | None = None,
@@ -50,6 +50,7 @@ def estimate(
         max_seconds: Rounds are cut to end by about this time. The first is always finished.
         sampler: "nuts", "mala" or "rwm".
         draws: For each chain in the first round. If None, 1,000.
+        burn_in: If None, 1,000; or, where NUTS adapts, from 400 to 1,000 by the target's dimension.
         options: Any other key of an experiment's [estimate] section.
 
     Raises:

@@ -45,7 +45,7 @@ internal static class SamplerSection
             Batch = section["batch"]?.Count(),
             RecordNoise = section["record_noise"]?.Flag() ?? shared.RecordNoise,
             Chains = section["chains"]?.Count() ?? shared.Chains,
-            BurnIn = section["burn_in"]?.Count(minimum: 0) ?? shared.BurnIn,
+            GivenBurnIn = section["burn_in"]?.Count(minimum: 0) ?? shared.GivenBurnIn,
             Draws = section["draws"]?.Count() ?? shared.Draws,
             Start = section["start"]?.Rows(),
             CheckGradient = section["check_gradient"]?.Flag() ?? shared.CheckGradient,

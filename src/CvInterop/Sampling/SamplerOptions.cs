@@ -9,6 +9,10 @@ public sealed record SamplerOptions
     internal const double CarefulAcceptance = 0.99;
 
     private const int DefaultBatch = 32;
+    private const int DefaultBurnIn = 1000;
+
+    // nutpie's default. It is enough where checks and further rounds make up for a chain that is poorly tuned.
+    private const int ShortBurnIn = 400;
 
     // Stan's defaults.
     private const int DefaultMaxDepth = 10;
@@ -50,8 +54,15 @@ public sealed record SamplerOptions
     /// <summary>The number of chains.</summary>
     public int Chains { get; init; } = 4;
 
-    /// <summary>The steps that each chain takes before its first draw.</summary>
-    public int BurnIn { get; init; } = 1000;
+    /// <summary>
+    /// The steps that each chain takes before its first draw: by default 1,000. Where NUTS adapts and runs to a
+    /// <see cref="Precision"/>, the run shortens that default to as few as 400, by the target's dimension.
+    /// </summary>
+    public int BurnIn
+    {
+        get => GivenBurnIn ?? DefaultBurnIn;
+        init => GivenBurnIn = value;
+    }
 
     /// <summary>The draws of each chain; with a <see cref="Precision"/>, those of the first round.</summary>
     public int Draws { get; init; } = 10_000;
@@ -94,6 +105,8 @@ public sealed record SamplerOptions
     /// With a <see cref="Precision"/>, rounds are cut to end by about this time. The first is always finished.
     /// </summary>
     public double? MaxSeconds { get; init; }
+
+    internal int? GivenBurnIn { get; init; }
 
     internal int DrawLimit => MaxDraws ?? Math.Max(Draws, DefaultMaxDraws);
 
@@ -155,12 +168,18 @@ public sealed record SamplerOptions
             filled = filled with { Batch = Batch ?? Math.Min(DefaultBatch, rows.Value) };
         }
 
+        filled = filled with { BurnIn = GivenBurnIn ?? DefaultBurnInFor(target.Dimension) };
         filled.ValidateForNuts();
         filled.ValidatePrecision();
         filled.Validate(target.Dimension);
         RunSize.RequireFeasible(Chains, Draws, target.Dimension);
         return filled;
     }
+
+    private int DefaultBurnInFor(int dimension) =>
+        this is { Kind: SamplerKind.Nuts, Step: null, Precision: not null }
+            ? Math.Clamp(NutsSchedule.BurnInForAxes(dimension), ShortBurnIn, DefaultBurnIn)
+            : DefaultBurnIn;
 
     private void ValidateForNuts()
     {
