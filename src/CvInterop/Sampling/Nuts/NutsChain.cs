@@ -6,6 +6,10 @@ namespace CvInterop.Sampling;
 /// <summary>One chain of NUTS: its trajectory, its tuning, and its tallies since burn-in.</summary>
 internal sealed class NutsChain
 {
+    // A chain that does pass through a neck meets the part that is too narrow about once in a thousand draws. One
+    // that is kept out meets it many times as often.
+    private const double LeastShareAtNeck = 0.0025;
+
     // In a matrix, so that a snapshot can be read back into them.
     private readonly Matrix numbers = new(1, Enum.GetValues<Number>().Length);
 
@@ -25,6 +29,7 @@ internal sealed class NutsChain
         Depth,
         Gradients,
         Divergences,
+        AtNeck,
         NonFinite,
         AtDepthLimit,
     }
@@ -42,6 +47,12 @@ internal sealed class NutsChain
 
     public Matrix[] State => [Trajectory.Draw.All, numbers, .. Metric.State];
 
+    /// <summary>Trajectories that were turned back at a neck count too, unless they are rare.</summary>
+    private double Divergences =>
+        this[Number.AtNeck] >= LeastShareAtNeck * this[Number.Draws]
+            ? this[Number.Divergences] + this[Number.AtNeck]
+            : this[Number.Divergences];
+
     private ref double this[Number number] => ref numbers[0, (int)number];
 
     /// <summary>Counts the trajectory that has just ended.</summary>
@@ -53,6 +64,7 @@ internal sealed class NutsChain
         this[Number.Depth] += Trajectory.Depth;
         this[Number.Gradients] += Trajectory.Steps;
         this[Number.Divergences] += Trajectory.HasDiverged ? 1 : 0;
+        this[Number.AtNeck] += Trajectory.HasMetNeck && !Trajectory.HasDiverged ? 1 : 0;
         this[Number.NonFinite] += Trajectory.End is TrajectoryEnd.NonFinite ? 1 : 0;
         this[Number.AtDepthLimit] += Trajectory.End is TrajectoryEnd.DepthLimit ? 1 : 0;
     }
@@ -65,7 +77,7 @@ internal sealed class NutsChain
         )
         {
             Trees = new TreeReport(
-                (long)this[Number.Divergences],
+                (long)Divergences,
                 (long)this[Number.AtDepthLimit],
                 this[Number.Depth] / this[Number.Draws],
                 (long)this[Number.Gradients]

@@ -31,10 +31,6 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     // A rise in energy that no stable integration makes. Stan has the same.
     private const double DivergentEnergyError = 1000;
 
-    // A kick this many times the bound is steep. In funnels, about as many trajectories then count as divergent as
-    // would diverge without the bound.
-    private const double UnstableKickRatio = 3;
-
     // Keeps the sum of the weights finite. Only a chain that is still far from the bulk loses this much energy.
     private const double LargestLogWeight = 600;
 
@@ -43,7 +39,7 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     // The finished parts of the doubling under way, largest first: one for each binary digit 1 of its length.
     private readonly Subtree[] parts = [.. Enumerable.Range(0, maxDepth).Select(_ => new Subtree(dimension))];
     private readonly PhasePoint candidate = new(dimension);
-    private readonly Matrix lastWhitened = new(1, dimension);
+    private readonly OvershootCheck overshoots = new(dimension, largestKick);
     private PhasePoint otherEnd = new(dimension);
     private RandomSequence random;
     private double signedStep;
@@ -53,7 +49,6 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     private double acceptanceSum;
     private int doublingLength;
     private int partCount;
-    private bool isUnstable;
 
     /// <summary>Where the chain is: the start of the trajectory, and in the end the point that was drawn.</summary>
     public PhasePoint Draw { get; } = new(dimension);
@@ -74,7 +69,10 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     public bool HasMoved { get; private set; }
 
     /// <summary>Whether the integrator lost track of the energy, or only the bound on its kicks prevented that.</summary>
-    public bool HasDiverged => End is TrajectoryEnd.Divergence || isUnstable;
+    public bool HasDiverged => End is TrajectoryEnd.Divergence || overshoots.IsUnstable;
+
+    /// <summary>Whether it came to a neck that is too narrow for the step, though it may not have diverged there.</summary>
+    public bool HasMetNeck => overshoots.HasMetNeck;
 
     /// <summary>The mean chance that a Metropolis step would have accepted a point, which the step is tuned by.</summary>
     public double Acceptance => acceptanceSum / Steps;
@@ -96,7 +94,7 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
         Depth = 0;
         Steps = 0;
         HasMoved = false;
-        isUnstable = false;
+        overshoots.Reset();
         End = TrajectoryEnd.None;
         BeginDoubling();
         BeginLeapfrog<V>();
@@ -107,9 +105,9 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     public void Continue<V>()
         where V : struct, ILanes<V>
     {
-        Tip.Whitened.Flat.CopyTo(lastWhitened.Flat);
+        overshoots.Leave(Tip);
         metric.Whiten<V>(Tip);
-        isUnstable |= HasOvershot<V>();
+        overshoots.Arrive<V>(Tip, signedStep);
         Tip.Kick<V>(signedStep / 2, largestKick);
         Steps++;
         End = AddTip<V>();
@@ -130,30 +128,6 @@ internal sealed class Trajectory(Metric metric, int dimension, int maxDepth, dou
     {
         Tip.Kick<V>(signedStep / 2, largestKick);
         metric.Drift<V>(Tip, signedStep);
-    }
-
-    /// <summary>
-    /// Whether the last step leapt from one steep side of a valley to the other, across a curvature above 4 / step^2.
-    /// Leapfrog is unstable there: with unbounded kicks, each swing would be wider than the last.
-    /// </summary>
-    [MethodImpl(Simd.Inline)]
-    private bool HasOvershot<V>()
-        where V : struct, ILanes<V>
-    {
-        V count = 0.0;
-        V steepSquared = UnstableKickRatio * largestKick * UnstableKickRatio * largestKick;
-        for (int j = 0; j < lastWhitened.Columns; j += V.Count)
-        {
-            V before = lastWhitened.Load<V>(0, j) * (signedStep / 2);
-            V after = Tip.Whitened.Load<V>(0, j) * (signedStep / 2);
-            V momentum = Tip.Momentum.Load<V>(0, j);
-            V bothAreSteep = V.IfLess(steepSquared, V.AtMost(before * before, after * after), 1.0, 0.0);
-            V areOpposed = V.IfLess(before * after, 0.0, 1.0, 0.0);
-            V isTooCurved = V.IfLess(momentum * momentum * 2.0, (after - before) * momentum, 1.0, 0.0);
-            count += bothAreSteep & areOpposed & isTooCurved;
-        }
-
-        return V.Sum(count) > 0;
     }
 
     [MethodImpl(Simd.Hot)]
