@@ -19,6 +19,9 @@ CHAINS = 4
 # Enough to know the worst variance within about a tenth. Stan's time is extrapolated from it.
 STAN_DRAWS = 2500
 
+# .NET goes on compiling through the first few runs, which their median leaves out.
+SHARE_RUNS = 7
+
 # Keeps the benchmark short where the precision is out of reach.
 MOST_SECONDS = 12
 
@@ -50,7 +53,7 @@ def seconds_for_us(program: Program, seed: int) -> float | None:
 
 
 def our_share_of_sampling(program: Program) -> float:
-    """The part of our NUTS's time that is spent outside the model's library."""
+    """The part of our NUTS's time that is spent outside the model's library, whose own includes constraining."""
     before = program.seconds_in_model()
     start = time.perf_counter()
     cv.sample(program.model, "nuts", draws=STAN_DRAWS, chains=CHAINS, threads=1, progress=False)
@@ -68,7 +71,8 @@ def compare(name: str, seeds: int) -> None:
         print(f"  {theirs / ours:.0f} times sooner, by the median")
     else:
         print(f"  the precision was not reached in {MOST_SECONDS} s")
-    print(f"  our own share of NUTS's time: {our_share_of_sampling(program):.0%}")
+    shares = [our_share_of_sampling(program) for _ in range(SHARE_RUNS)]
+    print(f"  our own share of NUTS's time: {statistics.median(shares):.0%}")
 
 
 def main() -> None:
