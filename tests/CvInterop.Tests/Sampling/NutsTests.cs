@@ -84,6 +84,51 @@ public class NutsTests
     }
 
     [Fact]
+    public void A_mild_funnel_diverges_in_every_run()
+    {
+        var model = new TwoLevelNormal(8, isCentred: true);
+        for (int seed = 1; seed <= 15; seed++)
+        {
+            Chains chains = Sampler.Sample(model, Nuts with { Seed = seed });
+
+            Assert.NotEqual(0, chains.Report!.Trees!.Divergences);
+        }
+    }
+
+    [Theory]
+    [InlineData(100, true)]
+    [InlineData(30, false)]
+    public void A_hierarchy_without_a_neck_does_not_diverge(int groups, bool isCentred)
+    {
+        Chains chains = Sampler.Sample(new TwoLevelNormal(groups, isCentred), Nuts);
+
+        Assert.Equal(0, chains.Report!.Trees!.Divergences);
+    }
+
+    [Theory]
+    [InlineData(20, 1)]
+    [InlineData(400, 3)]
+    [InlineData(1000, 200)]
+    [InlineData(int.MaxValue, 50)]
+    public void The_windows_of_burn_in_follow_each_other_and_leave_time_for_the_step(int burnIn, int dimension)
+    {
+        long[] ends = WindowEnds(burnIn, dimension);
+
+        Assert.Equal(ends.Distinct().Order(), ends);
+        Assert.InRange(ends[^1], burnIn / 2, burnIn - 1);
+    }
+
+    [Theory]
+    [InlineData(65)]
+    [InlineData(140)]
+    public void The_burn_in_for_axes_ends_with_a_window_that_can_find_them(int dimension)
+    {
+        long[] ends = WindowEnds(NutsSchedule.BurnInForAxes(dimension), dimension);
+
+        Assert.InRange(ends[^1] - ends[^2], ShapeEstimator.StepsForDenseFactor(dimension), long.MaxValue);
+    }
+
+    [Fact]
     public void A_steep_flank_gets_its_share_of_the_draws()
     {
         const double Share = 0.001;
@@ -175,5 +220,18 @@ public class NutsTests
         Expect.Refuses(Sampling(Nuts with { TargetAcceptance = 1 }), "target_acceptance");
         Expect.Refuses(Sampling(Nuts with { TargetAcceptance = 0.9, Step = 0.1 }), "target_acceptance", "step");
         Expect.Refuses(Sampling(Nuts with { RecordNoise = true, Step = 0.1 }), "noise", "nuts");
+    }
+
+    private static long[] WindowEnds(int burnIn, int dimension)
+    {
+        var schedule = new NutsSchedule(burnIn, dimension);
+        List<long> ends = [];
+        while (schedule.End is { } end)
+        {
+            ends.Add(end);
+            schedule.Advance();
+        }
+
+        return [.. ends];
     }
 }

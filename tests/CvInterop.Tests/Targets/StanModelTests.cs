@@ -57,6 +57,24 @@ public sealed class StanModelTests(StanLibraries libraries) : IClassFixture<Stan
         Assert.Equal(StanLibraries.Counter(library, "messages_made"), StanLibraries.Counter(library, "messages_freed"));
     }
 
+    [Theory]
+    [InlineData(SamplerKind.Mala)]
+    [InlineData(SamplerKind.Nuts)]
+    public void A_rejected_start_is_refused_with_Stans_reason(SamplerKind kind)
+    {
+        using var model = StanModel.Load(libraries.Compile("eight_schools"), StanLibraries.SchoolsWith("mu_limit", 6));
+        double[] rejected = new double[model.Dimension];
+        rejected[Mu] = 7;
+        SamplerOptions options = Short with
+        {
+            Kind = kind,
+            Chains = 2,
+            Start = [new double[model.Dimension], rejected],
+        };
+
+        Expect.Refuses(() => Sampler.Sample(model, options), "chain 2", "Stan said: mu is too large");
+    }
+
     [Fact]
     public void A_failed_generated_quantity_leaves_the_other_values()
     {
