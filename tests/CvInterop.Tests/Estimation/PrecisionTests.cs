@@ -52,12 +52,26 @@ public class PrecisionTests
         Chains rounds = new SampledReduction(Skewed.Potential, options, Plain) { KeepsDraws = true }
             .Run(null, default)
             .Chains!;
-        Chains whole = Sampler.Sample(Skewed.Potential, options with { Precision = null, Draws = rounds.Lengths[0] });
+        Chains whole = Sampler.Sample(Skewed.Potential, rounds.Report!.Options with { Precision = null });
 
         Assert.InRange(rounds.Lengths[0], options.Draws + 1, int.MaxValue);
         Assert.Equal(whole.Items[3].Draws.ToArray(), rounds.Items[3].Draws.ToArray());
         Assert.Equal(whole.Items[3].LogDensities.ToArray(), rounds.Items[3].LogDensities.ToArray());
         Assert.Equal(whole.Report!.Chains, rounds.Report!.Chains);
+    }
+
+    [Theory]
+    [InlineData(SamplerKind.Nuts, 2, 400)]
+    [InlineData(SamplerKind.Nuts, 300, 1000)]
+    [InlineData(SamplerKind.Mala, 2, 1000)]
+    public void Only_nuts_shortens_its_burn_in_and_only_if_none_was_given(SamplerKind kind, int dimension, int burnIn)
+    {
+        var target = new Gaussian(new double[dimension]);
+        SamplerOptions options = To(0.1) with { Kind = kind };
+
+        Assert.Equal(burnIn, options.For(target).BurnIn);
+        Assert.Equal(1000, (options with { BurnIn = 1000 }).For(target).BurnIn);
+        Assert.Equal(1000, (options with { Precision = null }).For(target).BurnIn);
     }
 
     [Fact]
@@ -124,6 +138,18 @@ public class PrecisionTests
         Assert.Equal(used, result.Sampling!.Options.TargetAcceptance);
         Assert.Equal(given is null, result.Notes.Any(note => note.Contains("started again", StringComparison.Ordinal)));
         Assert.Equal(listener.Shares.Order(), listener.Shares);
+    }
+
+    [Fact]
+    public void A_funnel_needs_a_smaller_step_and_more_effective_draws_for_a_finer_precision()
+    {
+        SamplerOptions options = To(0.001) with { MaxDraws = 1000 };
+
+        Result result = Reducer.SampleAndReduce(new TwoLevelNormal(8, isCentred: true), options);
+
+        Assert.Equal(0.999, result.Sampling!.Options.TargetAcceptance);
+        Assert.False(result.Sampling.Precision!.IsMet);
+        Assert.Contains("effective draws", result.Warnings[^1].Message, StringComparison.Ordinal);
     }
 
     [Fact]

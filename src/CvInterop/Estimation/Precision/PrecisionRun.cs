@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using CvInterop.Diagnostics;
+using CvInterop.Numerics;
 using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
@@ -24,10 +26,17 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     // Careful chains take about this many times the gradients for a draw.
     private const double CostOfCare = 5;
 
+    // In sds. In the coverage study's funnel about 1 / (6 ESS) of the mass is unseen, and it lies three sds out.
+    private const double ShiftPerEffectiveDraw = 0.5;
+
+    // Nearer to 1, burn-in sees too few poor trajectories to tune the step by.
+    private const double HighestAcceptance = 0.999;
+
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Stopwatch sampling = new();
     private TimeSpan lastEstimateTook;
     private double shareDone;
+    private bool hasDiverged;
 
     /// <summary>False if nobody asked for the quantiles, so that they must not lengthen the run.</summary>
     public bool CountsQuantiles { get; init; } = true;
@@ -40,13 +49,35 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
         }
 
         // More draws would only shrink the error bars about a wrong value.
-        SamplingRun careful = run.With(run.Options with { TargetAcceptance = SamplerOptions.CarefulAcceptance });
+        hasDiverged = true;
+        SamplingRun careful = run.With(run.Options with { TargetAcceptance = CarefulAcceptance() });
         (Result result, Chains? chains) = TryRounds(new GrowingChains(careful, "careful-draws"), () => false)!;
         string note = FormattableString.Invariant(
-            $"Transitions diverged, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance}."
+            $"Transitions diverged, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance:G4}."
         );
         return new SampledResult(result with { Notes = [.. result.Notes, note] }, chains);
     }
+
+    /// <summary>
+    /// Some of the target lies beyond all draws, in inverse proportion to the effective draws of the slowest coordinate.
+    /// Control variates cannot follow it into a neck, so it moves their estimates, and no error bar shows that.
+    /// </summary>
+    private static double UnseenShift(Chains all)
+    {
+        Matrix[] tables = [.. all.Items.Select(chain => Matrix.From(chain.Draws.Span, all.Dimension))];
+        double shift = 0;
+        for (int j = 0; j < all.Dimension; j++)
+        {
+            double[][] series = Array.ConvertAll(tables, table => table.Column(j));
+            shift = double.MaxNumber(shift, ShiftPerEffectiveDraw / Convergence.BulkEss(series));
+        }
+
+        return shift;
+    }
+
+    /// <summary>The finer the precision, the less of a neck may stay out of the step's reach.</summary>
+    private double CarefulAcceptance() =>
+        Math.Clamp(1 - run.Options.Precision!.Value, SamplerOptions.CarefulAcceptance, HighestAcceptance);
 
     /// <summary>Null if the chains diverged, and were given up.</summary>
     private SampledResult? TryRounds(GrowingChains chains, Func<bool> mayGiveUp)
@@ -68,7 +99,8 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
             Result result = Estimate(all);
             var shortfall = new Shortfall(
                 CountsQuantiles ? result : result with { Quantiles = [] },
-                run.Options.Precision!.Value
+                run.Options.Precision!.Value,
+                hasDiverged ? UnseenShift(all) : 0
             );
             PrecisionReport report = shortfall.Report(draws);
             (progress as IProgress<PrecisionReport>)?.Report(report);
