@@ -39,6 +39,7 @@ internal static class KnownTargets
         [
             new TwoLevelNormal(8, isCentred: true),
             new TwoLevelNormal(8, isCentred: false),
+            new TwoLevelNormal(30, isCentred: true),
             new TwoLevelNormal(100, isCentred: true),
             new TwoLevelNormal(100, isCentred: false),
             new PoissonGamma(30),

@@ -29,6 +29,24 @@ public class HierarchicalTests
         ExpectExactMeans(model, Reducer.Reduce(model.Sample(4, 1000, seed: 1)), gain: 30);
     }
 
+    /// <summary>About 1% of the mass lies in a neck that these runs seldom reach, and nothing diverges.</summary>
+    [Fact]
+    public void The_error_bars_allow_for_a_neck_that_the_chains_have_not_reached()
+    {
+        var model = new TwoLevelNormal(30, isCentred: true, seed: 2);
+        var sampler = new SamplerOptions
+        {
+            Kind = SamplerKind.Nuts,
+            Draws = 1000,
+            TargetAcceptance = 0.99,
+        };
+        for (int seed = 0; seed < 4; seed++)
+        {
+            Result result = Reducer.SampleAndReduce(model, sampler with { Seed = seed });
+            ExpectExactMeans(model, result, gain: 1);
+        }
+    }
+
     [Fact]
     public void A_wide_model_needs_no_draw_for_each_coordinate()
     {

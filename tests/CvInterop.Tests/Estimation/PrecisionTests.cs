@@ -141,7 +141,7 @@ public class PrecisionTests
     }
 
     [Fact]
-    public void A_funnel_needs_a_smaller_step_and_more_effective_draws_for_a_finer_precision()
+    public void A_funnel_needs_a_smaller_step_and_more_draws_for_a_finer_precision()
     {
         SamplerOptions options = To(0.001) with { MaxDraws = 1000 };
 
@@ -149,7 +149,7 @@ public class PrecisionTests
 
         Assert.Equal(0.999, result.Sampling!.Options.TargetAcceptance);
         Assert.False(result.Sampling.Precision!.IsMet);
-        Assert.Contains("effective draws", result.Warnings[^1].Message, StringComparison.Ordinal);
+        Expect.Warns("precision-not-reached", result);
     }
 
     [Fact]

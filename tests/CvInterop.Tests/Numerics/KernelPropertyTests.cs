@@ -97,6 +97,4 @@ public class KernelPropertyTests
             Assert.Equal(original.Length, places.Distinct().Count());
         });
     }
-
-    
 }

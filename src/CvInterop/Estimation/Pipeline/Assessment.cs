@@ -48,7 +48,7 @@ internal sealed class Assessment(Plan plan, Checks checks)
             found.AddRange(added);
             if (fit.Name == Family.Auto.Name)
             {
-                gainNotes.Examine(sums, verdict, added);
+                gainNotes.Examine(corrected, verdict, added);
             }
 
             hubs.AddRange(fit.Corrections.SelectMany(correction => correction.Hubs));

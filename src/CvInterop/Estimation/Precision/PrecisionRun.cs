@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using CvInterop.Diagnostics;
-using CvInterop.Numerics;
 using CvInterop.Sampling;
 
 namespace CvInterop.Estimation;
@@ -26,9 +24,6 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     // Careful chains take about this many times the gradients for a draw.
     private const double CostOfCare = 5;
 
-    // In sds. In the coverage study's funnel about 1 / (6 ESS) of the mass is unseen, and it lies three sds out.
-    private const double ShiftPerEffectiveDraw = 0.5;
-
     // Nearer to 1, burn-in sees too few poor trajectories to tune the step by.
     private const double HighestAcceptance = 0.999;
 
@@ -36,7 +31,6 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     private readonly Stopwatch sampling = new();
     private TimeSpan lastEstimateTook;
     private double shareDone;
-    private bool hasDiverged;
 
     /// <summary>False if nobody asked for the quantiles, so that they must not lengthen the run.</summary>
     public bool CountsQuantiles { get; init; } = true;
@@ -49,30 +43,12 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
         }
 
         // More draws would only shrink the error bars about a wrong value.
-        hasDiverged = true;
         SamplingRun careful = run.With(run.Options with { TargetAcceptance = CarefulAcceptance() });
         (Result result, Chains? chains) = TryRounds(new GrowingChains(careful, "careful-draws"), () => false)!;
         string note = FormattableString.Invariant(
             $"Transitions diverged, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance:G4}."
         );
         return new SampledResult(result with { Notes = [.. result.Notes, note] }, chains);
-    }
-
-    /// <summary>
-    /// Some of the target lies beyond all draws, in inverse proportion to the effective draws of the slowest coordinate.
-    /// Control variates cannot follow it into a neck, so it moves their estimates, and no error bar shows that.
-    /// </summary>
-    private static double UnseenShift(Chains all)
-    {
-        Matrix[] tables = [.. all.Items.Select(chain => Matrix.From(chain.Draws.Span, all.Dimension))];
-        double shift = 0;
-        for (int j = 0; j < all.Dimension; j++)
-        {
-            double[][] series = Array.ConvertAll(tables, table => table.Column(j));
-            shift = double.MaxNumber(shift, ShiftPerEffectiveDraw / Convergence.BulkEss(series));
-        }
-
-        return shift;
     }
 
     /// <summary>The finer the precision, the less of a neck may stay out of the step's reach.</summary>
@@ -99,8 +75,7 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
             Result result = Estimate(all);
             var shortfall = new Shortfall(
                 CountsQuantiles ? result : result with { Quantiles = [] },
-                run.Options.Precision!.Value,
-                hasDiverged ? UnseenShift(all) : 0
+                run.Options.Precision!.Value
             );
             PrecisionReport report = shortfall.Report(draws);
             (progress as IProgress<PrecisionReport>)?.Report(report);

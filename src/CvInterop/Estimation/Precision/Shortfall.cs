@@ -15,27 +15,22 @@ internal sealed class Shortfall
     ];
 
     private readonly double goal;
-    private readonly double unseenShift;
     private readonly Figure[] worstFirst;
     private readonly string[] failedChecks;
 
-    /// <param name="result">The estimates so far.</param>
-    /// <param name="goal">The precision that was asked for.</param>
-    /// <param name="unseenShift">How far, in sds, what the chains have not seen of a neck may move an estimate.</param>
-    public Shortfall(Result result, double goal, double unseenShift)
+    public Shortfall(Result result, double goal)
     {
         this.goal = goal;
-        this.unseenShift = unseenShift;
         worstFirst = [.. FiguresOf(result).OrderByDescending(figure => figure.Precision)];
         failedChecks = [.. result.Warnings.Select(warning => warning.Code).Intersect(CallsForMoreDraws)];
     }
 
     public bool PassesChecks => failedChecks is [];
 
-    public bool IsMet => PassesChecks && Reached <= goal && unseenShift <= goal;
+    public bool IsMet => PassesChecks && Reached <= goal;
 
-    /// <summary>How many times the draws the goal needs. Errors fall as their root, the unseen shift as their number.</summary>
-    public double DrawsFactor => Math.Max(Math.Pow(Reached / goal, 2), unseenShift / goal);
+    /// <summary>How many times the draws the goal needs, if errors fall as one over their root.</summary>
+    public double DrawsFactor => Math.Pow(Reached / goal, 2);
 
     private double Reached => worstFirst is [] ? 0 : worstFirst[0].Precision;
 
@@ -56,13 +51,6 @@ internal sealed class Shortfall
         {
             message += $" The MCSE is a larger share of the sd for {Spelling.List(imprecise)}.";
             message += double.IsFinite(DrawsFactor) ? $" That needs about {DrawsFactor:N1} times the draws." : "";
-        }
-
-        if (unseenShift > goal)
-        {
-            message +=
-                $" The target has a narrow part that the chains seldom visit, which needs about {unseenShift / goal:N1} "
-                + "times the effective draws at this precision.";
         }
 
         if (!PassesChecks)

@@ -21,6 +21,7 @@ internal sealed class QuantileEstimator
     private readonly ErrorBars errorBars;
     private readonly Matrix indicators;
     private readonly Matrix corrected;
+    private readonly UnreachedMass unreached;
 
     public QuantileEstimator(RunSums run, Verdict verdict, QuantileSeries series)
     {
@@ -32,6 +33,7 @@ internal sealed class QuantileEstimator
         {
             ChainsDisagree = verdict.ChainsDisagree,
         };
+        unreached = series.Hierarchy is null ? UnreachedMass.None : UnreachedMass.Of(series.Hierarchy, run);
         if (series.Indicators is null)
         {
             return;
@@ -138,7 +140,9 @@ internal sealed class QuantileEstimator
         QuantileTarget target = series.Targets[k];
         double plainVariance = errorBars.Of(RowsOf(indicators, k, i)[Bracket.Size / 2]).Variance;
         double effectiveDraws = plain.Probability * (1 - plain.Probability) / plainVariance;
-        double unseenVariance = plainVariance / (LargestGainPerEffectiveDraw * effectiveDraws);
+        double unseenVariance =
+            plainVariance / (LargestGainPerEffectiveDraw * effectiveDraws)
+            + unreached.VarianceOfShare(k, plain.Value - run.Responses.Shifts[k], plain.Probability);
         if (Solve(corrected, k, i, unseenVariance) is not { } solved)
         {
             return plain;

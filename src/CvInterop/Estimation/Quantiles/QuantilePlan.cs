@@ -1,3 +1,4 @@
+using CvInterop.ControlVariates;
 using CvInterop.Numerics;
 using CvInterop.Sampling;
 
@@ -11,7 +12,11 @@ internal sealed record QuantileSeries(
     IReadOnlyList<QuantileTarget> Targets,
     IndicatorSeries? Indicators,
     IReadOnlyList<SeriesRequest> Corrected
-);
+)
+{
+    /// <summary>One of the hierarchies behind the corrections, if there are any.</summary>
+    public Hierarchy? Hierarchy { get; init; }
+}
 
 /// <summary>
 /// Prepares quantiles before the pass. Their control variates are always cross-fitted on the draws that are averaged,
@@ -86,7 +91,10 @@ internal sealed class QuantilePlan
                 folds[i].Batches
             );
         });
-        return new QuantileSeries(targets, indicators, corrected);
+        return new QuantileSeries(targets, indicators, corrected)
+        {
+            Hierarchy = hierarchies.Without(folds[0], threads).Hierarchy,
+        };
     }
 
     /// <summary>A monotone function keeps the ranks, so the coordinate's thresholds are its quantiles at the same levels.</summary>

@@ -8,6 +8,9 @@ internal sealed record CorrectedRun(FittedMethod Fit, CorrectedSums Sums, Correc
 {
     /// <summary>For each response, a factor on the variance that allows for the search and for unseen tails.</summary>
     public IReadOnlyList<double>? Widenings { get; init; }
+
+    /// <summary>What any of its candidates found of the mass that the draws have not reached.</summary>
+    public UnreachedMass Unreached { get; init; } = UnreachedMass.None;
 }
 
 /// <summary>How a method gets its control variates: it has them, fits one candidate, or chooses among several.</summary>

@@ -24,6 +24,8 @@ internal sealed class Selection
     private readonly Lazy<CorrectedSums> trialHeldOut;
     private readonly Lazy<CorrectedSums> trialInSample;
 
+    private UnreachedMass? unreached;
+
     public Selection(RunSums sums, Verdict verdict)
     {
         this.sums = sums;
@@ -54,6 +56,7 @@ internal sealed class Selection
         triedHeldOut.Reset();
         triedInSample.Reset();
         Correction correction = crossFitting.Run(candidate, triedHeldOut, triedInSample);
+        unreached ??= correction.UnreachedIn(sums);
         sums.Threads.Run(choices.Length, response =>
         {
             Choice choice = choices[response];
@@ -95,6 +98,7 @@ internal sealed class Selection
         {
             Fit = fitted with { Orders = [.. choices.Select(choice => choice.Order)] },
             Widenings = widenings,
+            Unreached = unreached ?? UnreachedMass.None,
         };
     }
 

@@ -27,6 +27,13 @@ internal sealed class TrainedMethod(FittedMethod trained) : MethodPlan
         sums.Threads.Run(widenings.Length, response =>
             widenings[response] = UnseenTails.Widening(errorBars, corrected.Values[response], allowed.Orders![response])
         );
-        return new CorrectedRun(allowed, corrected) { Widenings = widenings };
+        UnreachedMass? unreached = allowed
+            .Corrections.Select(each => each.UnreachedIn(sums))
+            .FirstOrDefault(each => each is not null);
+        return new CorrectedRun(allowed, corrected)
+        {
+            Widenings = widenings,
+            Unreached = unreached ?? UnreachedMass.None,
+        };
     }
 }

@@ -107,6 +107,12 @@ internal sealed class Estimator
     private ErrorBar BarOf(CorrectedRun corrected, ResponseWeight[] combination)
     {
         ErrorBar bar = errorBars.Of(corrected.Sums, corrected.InSample, combination);
-        return bar with { Variance = bar.Variance * (corrected.Widenings?[combination[0].Response] ?? 1) };
+        int main = combination[0].Response;
+        double variance = bar.Variance * (corrected.Widenings?[main] ?? 1);
+
+        // The plain average misses that mass altogether, so allowing for it never makes a bar wider than the plain one.
+        double unreached = corrected.Unreached.VarianceOfMean(main, errorBars.Mean(corrected.Sums.Values[main]));
+        double room = unreached > 0 ? Math.Max(0, errorBars.Of(run.Plain[main]).Variance - variance) : 0;
+        return bar with { Variance = variance + double.MinNumber(unreached, room) };
     }
 }

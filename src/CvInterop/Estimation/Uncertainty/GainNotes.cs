@@ -13,18 +13,22 @@ internal sealed class GainNotes(Preview preview)
     // A quantity that repeats its values this often, though the chain has moved, is discrete.
     private const double LargestShareOfTies = 0.2;
 
+    // Of an estimate's variance.
+    private const double DominantShare = 0.5;
+
     private readonly SortedDictionary<Cause, List<string>> found = [];
 
     private enum Cause
     {
         HeavyTails,
         Discrete,
+        UnreachedTail,
         TooFewDraws,
         Rough,
     }
 
     /// <summary>Takes the estimates of a method that chose its control variates.</summary>
-    public void Examine(RunSums sums, Verdict verdict, IReadOnlyList<Estimate> estimates)
+    public void Examine(CorrectedRun corrected, Verdict verdict, IReadOnlyList<Estimate> estimates)
     {
         // A warning explains these.
         if (!preview.Chains.HasScores || !verdict.ScoresFit || verdict.IsStuck)
@@ -36,7 +40,7 @@ internal sealed class GainNotes(Preview preview)
         {
             if (estimate is { Vrf: < SmallGain, Sd: > 0, IsConstant: false })
             {
-                Cause cause = CauseOf(sums, verdict, k);
+                Cause cause = CauseOf(corrected, verdict, k, estimate);
                 found.TryAdd(cause, []);
                 found[cause].Add(estimate.Integrand);
             }
@@ -62,8 +66,9 @@ internal sealed class GainNotes(Preview preview)
         return distinct.Count < (1 - LargestShareOfTies) * moves;
     }
 
-    private Cause CauseOf(RunSums sums, Verdict verdict, int k)
+    private Cause CauseOf(CorrectedRun corrected, Verdict verdict, int k, Estimate estimate)
     {
+        RunSums sums = corrected.Sums.Run;
         if (verdict.Integrands[k].HasHeavyTails)
         {
             return Cause.HeavyTails;
@@ -72,6 +77,12 @@ internal sealed class GainNotes(Preview preview)
         if (verdict.Integrands[k].IsIndicator || IsDiscrete(sums, k))
         {
             return Cause.Discrete;
+        }
+
+        double unreached = corrected.Unreached.VarianceOfMean(k, estimate.Value - sums.Responses.Shifts[k]);
+        if (unreached > DominantShare * estimate.Mcse * estimate.Mcse)
+        {
+            return Cause.UnreachedTail;
         }
 
         return preview.Batching.Draws < (long)AmpleDrawsPerCoordinate * preview.Frame.Dimension
@@ -85,6 +96,9 @@ internal sealed class GainNotes(Preview preview)
             Cause.HeavyTails => "with such heavy tails, no control variate can be trusted.",
             Cause.Discrete =>
                 "a rough quantity, such as an indicator or a count, has jumps that no smooth control variate can follow.",
+            Cause.UnreachedTail =>
+                "the scores call for mass beyond the outermost draws of a hub, as in the neck of a funnel, and the error "
+                    + "bars allow for that. A longer run, or the non-centred form of the model, would reach it.",
             Cause.TooFewDraws =>
                 $"{preview.Batching.Draws:N0} draws are too few to learn how {preview.Frame.Dimension:N0} coordinates "
                     + "depend on each other, beyond what a few shared parameters explain. More draws would raise the "
