@@ -23,6 +23,9 @@ internal sealed record Frame(
 {
     private const int LargestDenseDimension = 200;
 
+    // So many centred draws stay in the cache.
+    private const int DrawsPerBlock = 256;
+
     // From here on one matrix product beats a pass for each entry of a triangular map.
     private const int SmallestTiledDimension = 8;
 
@@ -40,19 +43,10 @@ internal sealed record Frame(
     {
         int[] used = [.. coordinates.Where(j => Varies(draws[j]))];
         double[] centre = [.. used.Select(j => Vectors.Sum(draws[j]) / draws.Columns)];
-        var centred = new Matrix(used.Length, draws.Columns);
-        for (int j = 0; j < used.Length; j++)
-        {
-            Vectors.Shift(draws[used[j]], -centre[j], centred[j]);
-        }
-
-        double[] spreads =
-        [
-            .. used.Select((_, j) => TensorPrimitives.Norm<double>(centred[j]) / Math.Sqrt(draws.Columns)),
-        ];
+        double[] spreads = SpreadsOf(draws, used, centre);
         if (used.Length <= Math.Min(LargestDenseDimension, draws.Columns / 4))
         {
-            (int[] independent, Matrix root) = RootOfCovariance(centred);
+            (int[] independent, Matrix root) = RootOf(CovarianceOf(draws, used, centre));
             if (independent.Length < used.Length)
             {
                 return Of(draws, independent.Select(j => used[j]), whiten);
@@ -112,14 +106,44 @@ internal sealed record Frame(
         return new Frame(Coordinates, Centre, Scaled(ToVariables), Scaled(ToDrifts), [.. Diffusion.Select(_ => 1.0)]);
     }
 
-    /// <summary>A Cholesky factor of the rows' covariance that skips rows which earlier ones determine.</summary>
-    private static (int[] Independent, Matrix Root) RootOfCovariance(Matrix centred)
+    private static double[] SpreadsOf(Matrix draws, int[] used, double[] centre)
     {
-        var covariance = new Matrix(centred.Rows, centred.Rows);
-        var root = new Matrix(centred.Rows, centred.Rows);
-        LinearAlgebra.Managed.AddProduct(centred, centred, covariance, 1.0 / centred.Columns);
+        double[] centred = new double[draws.Columns];
+        double[] spreads = new double[used.Length];
+        for (int j = 0; j < used.Length; j++)
+        {
+            Vectors.Shift(draws[used[j]], -centre[j], centred);
+            spreads[j] = TensorPrimitives.Norm<double>(centred) / Math.Sqrt(draws.Columns);
+        }
+
+        return spreads;
+    }
+
+    /// <summary>Its lower triangle.</summary>
+    private static Matrix CovarianceOf(Matrix draws, int[] used, double[] centre)
+    {
+        var covariance = new Matrix(used.Length, used.Length);
+        var buffer = new Matrix(used.Length, Math.Min(DrawsPerBlock, draws.Columns));
+        for (int first = 0; first < draws.Columns; first += DrawsPerBlock)
+        {
+            Matrix centred = buffer.Slice(.., ..Math.Min(DrawsPerBlock, draws.Columns - first));
+            for (int j = 0; j < used.Length; j++)
+            {
+                Vectors.Shift(draws[used[j]][first..], -centre[j], centred[j]);
+            }
+
+            Products.AddLower(centred, centred, covariance, 1.0 / draws.Columns);
+        }
+
+        return covariance;
+    }
+
+    /// <summary>A Cholesky factor that skips rows which earlier ones determine.</summary>
+    private static (int[] Independent, Matrix Root) RootOf(Matrix covariance)
+    {
+        var root = new Matrix(covariance.Rows, covariance.Rows);
         List<int> kept = [];
-        for (int j = 0; j < centred.Rows; j++)
+        for (int j = 0; j < covariance.Rows; j++)
         {
             int size = kept.Count;
             Matrix row = root.Slice(size..(size + 1), ..size);

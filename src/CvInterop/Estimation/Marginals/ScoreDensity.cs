@@ -23,8 +23,11 @@ internal sealed class ScoreDensity
     private const int MostHelpers = 24;
     private const int DrawsPerHelper = 40;
 
-    // The terms of so many draws stay in the cache.
-    private const int DrawsPerBlock = 128;
+    // A score has little noise, so the regression needs fewer draws than a histogram does.
+    private const int MostFittedDraws = 1024;
+
+    // The terms of so many draws stay in the first-level cache.
+    private const int DrawsPerBlock = 64;
 
     // A smooth function of one coordinate is well known from this many points.
     private const int TransformNodes = 40;
@@ -40,11 +43,13 @@ internal sealed class ScoreDensity
 
     private readonly ThinnedDraws draws;
     private readonly int[] screened;
+    private readonly ThinnedDraw[] fitted;
     private readonly Matrix unitScores;
 
     public ScoreDensity(ThinnedDraws draws)
     {
         this.draws = draws;
+        fitted = [.. DrawSample.EvenlySpaced(MostFittedDraws, draws.Draws.Length).Select(i => draws.Draws[i])];
         screened = DrawSample.EvenlySpaced(ScreeningDraws, draws.Draws.Length);
         unitScores = Matrix.Create(draws.Dimension, screened.Length, (j, i) => draws.Draws[screened[i]].Score.Span[j]);
         for (int j = 0; j < unitScores.Rows; j++)
@@ -155,10 +160,10 @@ internal sealed class ScoreDensity
         // The score that is explained comes last, so that one Gram matrix holds both sides of the normal equations.
         var block = new Matrix(terms + 1, DrawsPerBlock);
         var gram = new Matrix(terms + 1, terms + 1);
-        for (int first = 0; first < draws.Draws.Length; first += DrawsPerBlock)
+        for (int first = 0; first < fitted.Length; first += DrawsPerBlock)
         {
             block.Clear();
-            Fill(block, draws.Draws.AsSpan(first), j, knots, helpers);
+            Fill(block, fitted.AsSpan(first), j, knots, helpers);
             LinearAlgebra.Managed.AddGram(block, gram);
         }
 

@@ -32,8 +32,21 @@ internal sealed record ThinnedDraws(ThinnedDraw[] Draws, Matrix Integrands)
     public double[] Coordinate(int j) => Array.ConvertAll(Draws, draw => draw.Point.Span[j]);
 
     /// <summary>A series over the draws, cut into chains.</summary>
-    public double[][] ByChain(double[] series) =>
-        [.. series.Index().GroupBy(each => Draws[each.Index].Chain, each => each.Item, (_, chain) => chain.ToArray())];
+    public double[][] ByChain(double[] series)
+    {
+        List<double[]> chains = [];
+        int first = 0;
+        for (int end = 1; end <= series.Length; end++)
+        {
+            if (end == series.Length || Draws[end].Chain != Draws[first].Chain)
+            {
+                chains.Add(series[first..end]);
+                first = end;
+            }
+        }
+
+        return [.. chains];
+    }
 
     private static ThinnedDraws FromMemory(RunSums run, int integrands)
     {

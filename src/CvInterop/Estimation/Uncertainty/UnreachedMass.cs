@@ -66,9 +66,8 @@ internal sealed class UnreachedMass
         return found;
     }
 
-    /// <summary>For the mean of a response, which is taken to be beyond a tail as it is within.</summary>
-    public double VarianceOfMean(int response, double mean) =>
-        tails.Sum(tail => tail.Variance(Vectors.Sum(tail.Responses[response]) / tail.Responses.Columns - mean));
+    /// <summary>For the mean of a response, which is taken to be beyond a tail much as it is within.</summary>
+    public double VarianceOfMean(int response, double mean) => tails.Sum(tail => tail.VarianceOfMean(response, mean));
 
     /// <summary>For the share of a response that lies below a threshold.</summary>
     public double VarianceOfShare(int response, double threshold, double share) =>
@@ -92,6 +91,14 @@ internal sealed class UnreachedMass
     private sealed record Tail(double MassInDoubt, Matrix Responses)
     {
         public double Variance(double deviation) => Math.Pow(MassInDoubt * deviation, 2);
+
+        /// <summary>So few draws may show no deviation by chance, so their own error counts as one too.</summary>
+        public double VarianceOfMean(int response, double mean)
+        {
+            double[] values = [.. Responses[response]];
+            double deviation = Vectors.Centre(values) - mean;
+            return Variance(deviation) + Variance(Vectors.Normalise(values) / Math.Sqrt(values.Length));
+        }
 
         public double ShareBelow(int response, double threshold) =>
             Responses[response].ToArray().Count(value => value <= threshold) / (double)Responses.Columns;

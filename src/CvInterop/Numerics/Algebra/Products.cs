@@ -4,10 +4,13 @@ namespace CvInterop.Numerics;
 internal static class Products
 {
     // With fewer rows on either side, transposing costs more than it saves.
-    private const int FewestRowsForPanels = 72;
+    private const int FewestRowsForPanels = 30;
+
+    // A small triangle would leave much of its tiles over the diagonal.
+    private const int FewestGramRowsForPanels = 48;
 
     // Short rows would spend their time in sums across lanes.
-    private const int LongestShortRow = 128;
+    private const int LongestShortRow = 192;
     private const int FewestShortRowsForPanels = 16;
 
     // Fewer combinations would leave most of a tile idle.
@@ -18,7 +21,11 @@ internal static class Products
         Multiply(left, right, sum, factor, lowerOnly: false);
 
     /// <inheritdoc cref="LinearAlgebra.AddGram"/>
-    public static void AddGram(Matrix rows, Matrix sum) => Multiply(rows, rows, sum, 1, lowerOnly: true);
+    public static void AddGram(Matrix rows, Matrix sum) => AddLower(rows, rows, sum, 1);
+
+    /// <summary>As <see cref="Add"/>, but what lies above the diagonal is left undefined.</summary>
+    public static void AddLower(Matrix left, Matrix right, Matrix sum, double factor) =>
+        Multiply(left, right, sum, factor, lowerOnly: true);
 
     /// <summary>sums += factor * coefficients * rows, with nothing transposed.</summary>
     public static void AddCombinations(Matrix coefficients, Matrix rows, Matrix sums, double factor = 1)
@@ -37,7 +44,8 @@ internal static class Products
 
     private static void Multiply(Matrix left, Matrix right, Matrix sum, double factor, bool lowerOnly)
     {
-        int fewest = left.Columns > LongestShortRow ? FewestRowsForPanels : FewestShortRowsForPanels;
+        int fewestLongRows = lowerOnly ? FewestGramRowsForPanels : FewestRowsForPanels;
+        int fewest = left.Columns > LongestShortRow ? fewestLongRows : FewestShortRowsForPanels;
         if (Math.Min(left.Rows, right.Rows) < fewest)
         {
             Simd.Run(new ProductKernel(left, right, sum, factor, lowerOnly));

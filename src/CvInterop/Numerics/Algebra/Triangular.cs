@@ -5,10 +5,14 @@ namespace CvInterop.Numerics;
 /// <summary>Our own Cholesky factor and its solves, in blocks, so that nearly all the work is matrix products.</summary>
 internal static class Triangular
 {
-    private const int CholeskyBlock = 48;
+    // So many columns are factorised at a time, as wide as a tile of the product kernel. They are finished one by one.
+    private const int CholeskyBlock = 24;
 
-    // As high as a tile of the product kernel.
-    private const int SolveBlock = 8;
+    // Each pass over the earlier columns serves so many new ones, since a large factor does not fit a cache.
+    private const int CholeskyBand = 192;
+
+    // As high as two tiles of the product kernel.
+    private const int SolveBlock = 16;
 
     // From so many vectors on, it pays to lay them side by side and to solve all at once.
     private const int FewestVectorsSideBySide = 8;
@@ -24,10 +28,15 @@ internal static class Triangular
     {
         for (int start = 0; start < matrix.Rows; start += CholeskyBlock)
         {
-            int end = Math.Min(start + CholeskyBlock, matrix.Rows);
-            Matrix panel = matrix.Slice(start.., start..end);
-            Products.Add(matrix.Slice(start.., ..start), matrix.Slice(start..end, ..start), panel, -1);
-            if (!TryFactorise(panel))
+            int bandStart = start - start % CholeskyBand;
+            if (start == bandStart)
+            {
+                TakeOff(matrix, ..start, start..Math.Min(start + CholeskyBand, matrix.Rows));
+            }
+
+            Range block = start..Math.Min(start + CholeskyBlock, matrix.Rows);
+            TakeOff(matrix, bandStart..start, block);
+            if (!TryFactorise(matrix.Slice(start.., block)))
             {
                 return false;
             }
@@ -73,6 +82,13 @@ internal static class Triangular
                 Vectors.AddScaled(-vectors[v, i], lower[i][..i], vectors[v][..i]);
             }
         }
+    }
+
+    /// <summary>Takes the products of some finished columns off some later ones.</summary>
+    private static void TakeOff(Matrix matrix, Range finished, Range later)
+    {
+        Matrix below = matrix.Slice(later.Start.., ..);
+        Products.AddLower(below.Slice(.., finished), matrix.Slice(later, finished), below.Slice(.., later), -1);
     }
 
     /// <summary>Finishes some columns of the factor, from which those before have been taken off.</summary>
