@@ -49,7 +49,7 @@ def estimate(
         max_draws: The most draws for each chain. If None, 250,000.
         max_seconds: Rounds are cut to end by about this time. The first is always finished.
         sampler: "nuts", "mala" or "rwm".
-        draws: For each chain in the first round. If None, 1,000.
+        draws: For each chain in the first round. If None, 500.
         burn_in: If None, 1,000; or, where NUTS adapts, from 400 to 1,000 by the target's dimension.
         options: Any other key of an experiment's [estimate] section.
 

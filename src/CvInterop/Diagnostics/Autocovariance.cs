@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using CvInterop.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 
 namespace CvInterop.Diagnostics;
@@ -8,17 +9,31 @@ namespace CvInterop.Diagnostics;
 /// The autocovariances of centred series, pooled over chains: lagged products are summed within each chain and
 /// divided by the total length. Lags are computed when asked for, since most estimators stop after a few.
 /// </summary>
-internal sealed class Autocovariance(IReadOnlyList<double[]> centred)
+internal sealed class Autocovariance
 {
     // Beyond this lag, one FFT for all lags is cheaper than more dot products.
     private const int LastDirectLag = 1024;
 
-    private readonly List<double> known = [];
+    // Most estimators need no more lags.
+    private const int UsualLags = 16;
 
-    public long Count { get; } = centred.Sum(chain => (long)chain.Length);
+    private readonly double[][] centred;
+    private readonly List<double> known = new(UsualLags);
+
+    public Autocovariance(double[][] centred)
+    {
+        this.centred = centred;
+        foreach (double[] chain in centred)
+        {
+            Count += chain.Length;
+            Lags = Math.Max(Lags, chain.Length);
+        }
+    }
+
+    public long Count { get; }
 
     /// <summary>The length of the longest chain; from this lag on the autocovariance is zero.</summary>
-    public int Lags { get; } = centred.Max(chain => chain.Length);
+    public int Lags { get; }
 
     public double this[int lag]
     {
@@ -54,7 +69,7 @@ internal sealed class Autocovariance(IReadOnlyList<double[]> centred)
         double sum = 0;
         foreach (double[] chain in centred)
         {
-            sum += lag < chain.Length ? TensorPrimitives.Dot<double>(chain.AsSpan(lag), chain.AsSpan(..^lag)) : 0;
+            sum += lag < chain.Length ? Vectors.Dot(chain.AsSpan(lag), chain) : 0;
         }
 
         known.Add(sum / Count);

@@ -21,8 +21,8 @@ public sealed record SamplerOptions
     // A billion gradients for one draw.
     private const int LargestMaxDepth = 30;
 
-    // Enough for R-hat and the error bars to be believed, as in Stan.
-    private const int DefaultFirstRound = 1000;
+    // Four chains of NUTS then have the 400 effective draws by which R-hat can be believed, even at a fifth of a draw each.
+    private const int DefaultFirstRound = 500;
 
     // A million draws from four chains, which a plain average needs for a precision of 0.001 at best.
     private const int DefaultMaxDraws = 250_000;
@@ -120,7 +120,7 @@ public sealed record SamplerOptions
 
     internal bool UsesMinibatches => Kind is SamplerKind.Sgld or SamplerKind.SgldFp or SamplerKind.SagaLd;
 
-    /// <summary>These settings with NUTS, a first round of 1,000 draws, and a <see cref="Precision"/>.</summary>
+    /// <summary>These settings with NUTS, a first round of 500 draws, and a <see cref="Precision"/>.</summary>
     /// <param name="precision">The largest MCSE, as a share of its quantity's standard deviation.</param>
     public SamplerOptions ToPrecision(double precision) =>
         this with

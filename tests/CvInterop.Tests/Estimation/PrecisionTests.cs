@@ -79,14 +79,14 @@ public class PrecisionTests
     {
         Result result = Reducer.SampleAndReduce(new Gaussian([1, 2]), To(1e-6));
 
-        Assert.Equal(4000, result.Draws);
+        Assert.Equal(2000, result.Draws);
         Assert.True(result.Sampling!.Precision!.IsMet);
     }
 
     [Theory]
     [InlineData(1500, null, 1500, "max_draws = 1500")]
     [InlineData(400, null, 400, "max_draws = 400")]
-    [InlineData(null, 1e-9, 1000, "max_seconds")]
+    [InlineData(null, 1e-9, 500, "max_seconds")]
     public void A_cap_ends_it_with_what_fell_short(int? maxDraws, double? maxSeconds, int draws, string cap)
     {
         SamplerOptions options = To(1e-4) with { MaxDraws = maxDraws, MaxSeconds = maxSeconds };

@@ -30,11 +30,21 @@ internal sealed class LongRunVariance(
     // The correction for centring on the sample's own mean is at most a factor of two.
     private const double LeastShareLeftByCentring = 0.5;
 
+    // A result can take millions of these variances, so a thread keeps the room for a series.
+    [ThreadStatic]
+    private static (Batching Batching, double[][] Chains)? room;
+
     public SeriesVariance Of(ReadOnlySpan<double> sums, double mean, ReadOnlySpan<double> weights)
     {
-        double[][] chains = batching.Split(sums);
+        if (room?.Batching != batching)
+        {
+            room = (batching, batching.Split(sums));
+        }
+
+        double[][] chains = room.Value.Chains;
         for (int chain = 0; chain < chains.Length; chain++)
         {
+            sums[batching.OfChain(chain)].CopyTo(chains[chain]);
             Vectors.AddScaled(-mean, weights[batching.OfChain(chain)], chains[chain]);
         }
 

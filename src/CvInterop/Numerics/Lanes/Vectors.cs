@@ -195,22 +195,26 @@ internal static class Vectors
         {
             ref double x = ref Simd.Start(left);
             ref double y = ref Simd.Start(right);
-            V even = 0.0;
-            V odd = 0.0;
+            V first = 0.0;
+            V second = 0.0;
+            V third = 0.0;
+            V fourth = 0.0;
             int i = 0;
-            for (int last = left.Length - 2 * V.Count; i <= last; i += 2 * V.Count)
+            for (int last = left.Length - 4 * V.Count; i <= last; i += 4 * V.Count)
             {
-                even = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), even);
-                odd = V.MultiplyAdd(V.Load(in x, i + V.Count), V.Load(in y, i + V.Count), odd);
+                first = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), first);
+                second = V.MultiplyAdd(V.Load(in x, i + V.Count), V.Load(in y, i + V.Count), second);
+                third = V.MultiplyAdd(V.Load(in x, i + 2 * V.Count), V.Load(in y, i + 2 * V.Count), third);
+                fourth = V.MultiplyAdd(V.Load(in x, i + 3 * V.Count), V.Load(in y, i + 3 * V.Count), fourth);
             }
 
-            if (i + V.Count <= left.Length)
+            while (i + V.Count <= left.Length)
             {
-                even = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), even);
+                first = V.MultiplyAdd(V.Load(in x, i), V.Load(in y, i), first);
                 i += V.Count;
             }
 
-            double total = V.Sum(even + odd);
+            double total = V.Sum(first + second + (third + fourth));
             for (; i < left.Length; i++)
             {
                 total += left[i] * right[i];
