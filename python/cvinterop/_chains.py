@@ -23,11 +23,12 @@ class Origin:
     """How chains were made: the sampler's settings, and a row of `STATISTICS` for each chain."""
 
     sampler: str
-    settings: str | None  # None for chains from a file, of which only the last two fields are known.
+    settings: str | None  # None for chains from a file, of which only `is_unadjusted` and `warnings` are known.
     statistics: Array
     noise_layout: list[int]
     is_unadjusted: bool = False
     warnings: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -188,7 +189,7 @@ class Chains:
                 handle.Add("log_densities", lend(self.log_densities[..., np.newaxis]))
             if origin.settings is not None:
                 statistics = np.column_stack([self._of_each_chain(name) for name in STATISTICS])
-                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics))
+                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics), list(origin.notes))
             if origin.is_unadjusted:
                 handle.MarkUnadjusted()
             for code, message in origin.warnings:

@@ -9,8 +9,7 @@ internal static class FormulaKind
     public static TargetKind Kind => new("regression", ["formula", "data", "family", "link", "priors"], target =>
         {
             ModelData data = target.Required("data").Locate(() => ModelDataFile.Read(target.PathOf("data")));
-            RegressionModel model = Build(target, data);
-            return new BuiltTarget(model, Names: null, model.Notes);
+            return new BuiltTarget(Build(target, data), Names: null);
         });
 
     /// <summary>The model that a section's other keys describe.</summary>

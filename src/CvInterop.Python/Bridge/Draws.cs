@@ -59,8 +59,8 @@ public sealed class Draws
 
     public void RemovePadding() => set = set.WithoutPadding();
 
-    public void MadeBy(string keywords, int[] noise, Buffer statistics) =>
-        set = set with { Report = Run.Report(keywords, noise, statistics) };
+    public void MadeBy(string keywords, int[] noise, Buffer statistics, string[] notes) =>
+        set = set with { Report = Run.Report(keywords, noise, statistics) with { ModelNotes = notes } };
 
     public void NameCoordinates(string[] names) => set = set with { Draws = set.Draws.Named(names, "coordinates") };
 

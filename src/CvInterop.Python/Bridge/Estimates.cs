@@ -1,5 +1,4 @@
 using CvInterop.Estimation;
-using CvInterop.Formulas;
 using CvInterop.Hosting;
 using CvInterop.Sampling;
 
@@ -27,6 +26,6 @@ public static class Estimates
             job,
             job.Cancellation
         );
-        return Replies.Of(new ExperimentResult([result], (target.Model as RegressionModel)?.Notes ?? []));
+        return Replies.Of(new ExperimentResult([result], []));
     }
 }

@@ -24,6 +24,8 @@ public sealed class Run(string keywords, Target target)
 
     public Warning[] ModelWarnings => [.. SamplingRun.ModelWarningsOf(target.Model, options)];
 
+    public string[] ModelNotes => [.. SamplingRun.ModelNotesOf(target.Model)];
+
     /// <summary>Once prepared: the layout of the recorded noise, which Python hands back with the chains.</summary>
     public int[] NoiseLayout =>
         prepared!.Walks.Layout.Noise is { } noise

@@ -58,7 +58,7 @@ public static class Reducer
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
     ) =>
-        new SampledReduction(target, sampler ?? new SamplerOptions(), options ?? new ReduceOptions())
+        new SampledReduction(target, sampler ?? SamplerOptions.DefaultFor(target), options ?? new ReduceOptions())
             .Run(progress, cancellation)
             .Result;
 }

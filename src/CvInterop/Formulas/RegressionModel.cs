@@ -7,7 +7,7 @@ namespace CvInterop.Formulas;
 /// The posterior of a regression that is written as a formula, such as <c>y ~ x + region + (1 | county)</c>. Results
 /// report its parameters in the data's units. Its coordinates are scaled and rotated forms of them.
 /// </summary>
-public sealed class RegressionModel : IBuiltInPotential, IReportsValues, INamesCoordinates, IChecksAssumptions
+public sealed class RegressionModel : IBuiltInPotential, IReportsValues, INamesCoordinates, IChecksAssumptions, IPrefersSampler
 {
     /// <summary>Codes the data as the formula asks, and checks them.</summary>
     /// <param name="formula">In the notation of R's lme4.</param>
@@ -47,7 +47,7 @@ public sealed class RegressionModel : IBuiltInPotential, IReportsValues, INamesC
         ];
     }
 
-    /// <summary>The settings that suit a regression: NUTS, with 1,000 draws a chain.</summary>
+    /// <summary>The settings of a run that is given none: NUTS, with 1,000 draws a chain.</summary>
     public static SamplerOptions DefaultSampler { get; } = new() { Kind = SamplerKind.Nuts, Draws = 1000 };
 
     /// <inheritdoc/>
@@ -68,6 +68,8 @@ public sealed class RegressionModel : IBuiltInPotential, IReportsValues, INamesC
     internal RegressionPosterior Posterior { get; }
 
     bool IBuiltInPotential.IsLogConcave => false;
+
+    SamplerOptions IPrefersSampler.Sampler => DefaultSampler;
 
     /// <inheritdoc/>
     public void Evaluate(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)

@@ -7,7 +7,7 @@ public static class Sampler
 {
     /// <summary>Samples a target and keeps every draw with its score.</summary>
     /// <param name="target">The target.</param>
-    /// <param name="options">The settings; by default 4 chains of 10,000 draws of adapted MALA.</param>
+    /// <param name="options">The settings; by default 4 chains of 10,000 draws of adapted MALA, and for a regression formula its own default.</param>
     /// <param name="progress">Told the share of the work done, from any thread.</param>
     /// <param name="cancellation">Stops the run within a step.</param>
     /// <exception cref="InvalidInputException">A setting, the start or the gradient is wrong.</exception>
@@ -20,7 +20,7 @@ public static class Sampler
     )
     {
         Require.That(options?.Precision is null, "A precision concerns estimates: call Reducer.SampleAndReduce.");
-        var run = new SamplingRun(target, options ?? new SamplerOptions(), cancellation);
+        var run = new SamplingRun(target, options ?? SamplerOptions.DefaultFor(target), cancellation);
         return run.Keep(run.MainStage, new ProgressMeter(progress, run.Work(run.MainStage)));
     }
 }

@@ -130,6 +130,8 @@ public sealed record SamplerOptions
             Precision = precision,
         };
 
+    internal static SamplerOptions DefaultFor(ITarget target) => (target as IPrefersSampler)?.Sampler ?? new();
+
     /// <summary>The step that leads to a draw, counted from 1.</summary>
     internal double StepAt(long iteration) => Step!.Value * (StepDecay > 0 ? Math.Pow(iteration, -StepDecay) : 1);
 

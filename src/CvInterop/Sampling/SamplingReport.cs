@@ -33,6 +33,9 @@ public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainR
     /// <summary>What the target's own data say against it.</summary>
     internal IReadOnlyList<Warning> ModelWarnings { get; init; } = [];
 
+    /// <summary>What the target has assumed for the user, such as its priors.</summary>
+    internal IReadOnlyList<string> ModelNotes { get; init; } = [];
+
     internal IEnumerable<Warning> Warnings()
     {
         foreach (Warning warning in ModelWarnings)

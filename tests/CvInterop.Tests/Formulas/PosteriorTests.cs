@@ -1,6 +1,7 @@
 using CsCheck;
 using CvInterop.Estimation;
 using CvInterop.Formulas;
+using CvInterop.Sampling;
 using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Tests.Formulas;
@@ -143,7 +144,9 @@ public class PosteriorTests
         };
         var options = new ReduceOptions { Methods = ["plain"], Integrands = [.. truths.Keys.Select(Integrand.Parse)] };
 
-        Result result = Reducer.SampleAndReduce(model, RegressionModel.DefaultSampler, options);
+        Result result = Reducer.SampleAndReduce(model, options: options);
+        Assert.Equal(SamplerKind.Nuts, result.Sampling!.Options.Kind);
+        Assert.Equal(model.Notes, result.Notes.Take(model.Notes.Count));
 
         Assert.All(truths, truth => Expect.Covers(truth.Value, result.Find(truth.Key)));
     }

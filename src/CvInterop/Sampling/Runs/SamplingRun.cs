@@ -76,6 +76,8 @@ internal sealed class SamplingRun
         CancellationToken cancellation = default
     ) => target is IChecksAssumptions model && !options.UsesMinibatches ? model.Check(cancellation) : [];
 
+    public static IReadOnlyList<string> ModelNotesOf(ITarget target) => (target as IChecksAssumptions)?.Notes ?? [];
+
     /// <summary>The steps that a stage takes, which is the unit of progress.</summary>
     public double Work(Stage stage) =>
         stage.Chains * ((double)Options.BurnIn + stage.EarlierDraws + stage.Draws - StepsBefore(stage));
@@ -136,6 +138,7 @@ internal sealed class SamplingRun
         {
             Noise = Walks.Layout.Noise,
             ModelWarnings = modelWarnings,
+            ModelNotes = ModelNotesOf(target),
         };
     }
 
