@@ -7,7 +7,12 @@ namespace CvInterop.Formulas;
 /// The posterior of a regression that is written as a formula, such as <c>y ~ x + region + (1 | county)</c>. Results
 /// report its parameters in the data's units. Its coordinates are scaled and rotated forms of them.
 /// </summary>
-public sealed class RegressionModel : IBuiltInPotential, IReportsValues, INamesCoordinates, IChecksAssumptions, IPrefersSampler
+public sealed class RegressionModel
+    : IBuiltInPotential,
+        IReportsValues,
+        INamesCoordinates,
+        IChecksAssumptions,
+        IPrefersSampler
 {
     /// <summary>Codes the data as the formula asks, and checks them.</summary>
     /// <param name="formula">In the notation of R's lme4.</param>

@@ -35,7 +35,6 @@ public class PosteriorTests
     public void Gradients_agree_with_finite_differences_over_random_formulas()
     {
         const double Step = 1e-5;
-        HashSet<string> forms = [];
         var cases = Gen.Select(AnyOf(Outcomes), AnyOf(FixedParts), AnyOf(GroupParts), Gen.Int[0, 100_000]);
 
         Expect.ForAll(
@@ -54,7 +53,6 @@ public class PosteriorTests
                     outcome.Link,
                     priors
                 );
-                forms.UnionWith(model.Posterior.Groups.Select(group => string.Join(' ', group.IsCentred)));
                 double[] point = [.. model.Names.Select(_ => random.NextDouble() - 0.5)];
                 double[] gradient = new double[point.Length];
                 double size = Math.Abs(model.Posterior.Evaluate(point, gradient));
@@ -66,8 +64,6 @@ public class PosteriorTests
             },
             count: 100
         );
-
-        Assert.Superset(new HashSet<string> { "True", "False", "True True", "False False", "True False" }, forms);
     }
 
     /// <summary>With fixed effects alone the coordinates are linear in the coefficients, so there is no Jacobian.</summary>
@@ -169,14 +165,52 @@ public class PosteriorTests
         Expect.Close(PotentialAt(plain, point), PotentialAt(dollars, point), 1e-9);
     }
 
+    /// <summary>A centred form would make a funnel of the first case, and a non-centred one of the last.</summary>
     [Theory]
-    [InlineData(0, false)]
-    [InlineData(3, true)]
-    public void Effects_are_centred_if_the_data_pin_them_down(double groupSd, bool isCentred)
+    [InlineData(0)]
+    [InlineData(0.2)]
+    [InlineData(10)]
+    public void A_scale_mixes_well_whatever_the_data_say_of_its_effects(double groupSd)
     {
-        var model = new RegressionModel("y ~ x + (1 | g) + (1 | h)", Simulate(new Random(1), rows: 200, groupSd));
+        const double TrustedEffectiveDraws = 400;
+        var model = new RegressionModel("y ~ x + (1 | g)", Simulate(new Random(1), rows: 200, groupSd));
 
-        Assert.Equal([isCentred, false], model.Posterior.Groups.Select(group => group.IsCentred[0]));
+        var summary = Summary.Of(Sampler.Sample(model), new ReduceOptions { Methods = ["plain"] });
+
+        Assert.Empty(summary.Result.Warnings);
+        Assert.InRange(summary.Find("sd_g").BulkEss, TrustedEffectiveDraws, double.MaxValue);
+    }
+
+    /// <summary>
+    /// The effects are linear in their coordinates, so a unit step in each shows the Jacobian.
+    /// </summary>
+    [Theory]
+    [InlineData(-2)]
+    [InlineData(1)]
+    public void The_effects_have_the_textbook_density_with_their_jacobian(double logScale)
+    {
+        ModelData data = Simulate(new Random(1), rows: 60, groupSd: 1);
+        double[] counts = data.Columns.Single(column => column.Name == "count").Numbers();
+        var priors = new Dictionary<string, string> { ["sd_g"] = "exponential(2)" };
+        var model = new RegressionModel("count ~ 0 + (1 | g)", data, RegressionFamily.Poisson, priors: priors);
+        double[] ValuesAt(double[] point)
+        {
+            double[] values = new double[point.Length];
+            model.ComputeValues(point, values, seed: 0);
+            return values;
+        }
+
+        double Constant(double[] point)
+        {
+            double[] values = ValuesAt(point);
+            double[] moved = ValuesAt([point[0], .. point[1..].Select(u => u + 1)]);
+            double logJacobian = Math.Log(values[0]) + moved.Zip(values).Skip(1).Sum(b => Math.Log(b.First - b.Second));
+            double prior = -2 * values[0] + values[1..].Sum(effect => Normal.PDFLn(0, values[0], effect));
+            double likelihood = counts.Select((y, row) => Poisson.PMFLn(Math.Exp(values[1 + row % 6]), (int)y)).Sum();
+            return PotentialAt(model, point) + prior + likelihood + logJacobian;
+        }
+
+        Expect.Close(Constant(new double[7]), Constant([logScale, .. Models.Normals(1, 6)]), 1e-10);
     }
 
     private static Gen<T> AnyOf<T>(T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);

@@ -54,6 +54,9 @@ internal sealed class HubFactors(IReadOnlyList<Hub> hubs, int capacity)
 
     public ReadOnlySpan<double> Factor(int hub, int power) => values[Row(hub, power)][..Count];
 
+    /// <summary>A hub's powers from the second on, a row each.</summary>
+    public Matrix HigherPowers(int hub) => values.RowsFrom(Row(hub, 2), HubTerm.HighestDegree - 1).Slice(.., ..Count);
+
     /// <summary>The terms, a row each, in a new matrix.</summary>
     public Matrix Evaluate(IReadOnlyList<HubTerm> terms)
     {

@@ -80,7 +80,12 @@ internal sealed class Assessment(Plan plan, Checks checks)
             Chains = Preview.Batching.Chains,
             Draws = Preview.Batching.Draws,
             Hubs = [.. hubs.Distinct().Select(hub => Preview.Chains.Names[hub])],
-            Notes = [.. Preview.Source.Report?.ModelNotes ?? [], .. UnconfirmedScores(byIntegrand), .. gainNotes.Notes()],
+            Notes =
+            [
+                .. Preview.Source.Report?.ModelNotes ?? [],
+                .. UnconfirmedScores(byIntegrand),
+                .. gainNotes.Notes(),
+            ],
             Fit = plan.Fit,
             Sampling = Preview.Source.Report,
         };

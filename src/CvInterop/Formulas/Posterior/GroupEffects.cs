@@ -5,15 +5,18 @@ namespace CvInterop.Formulas;
 
 /// <summary>
 /// The effects b = L z of each level, for standard normal z and the Cholesky factor L of their covariance. The
-/// coordinates are the covariance's, and then for each column its b if it is centred, or else its z.
+/// coordinates are the covariance's, and then each z, standardised by about the law that it has given the data and L.
 /// </summary>
-internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Response response, Priors priors)
+/// <remarks>
+/// Write s for a column's own entry of L, o for what earlier columns add to its b, and w^2 = 1 / (1 + s^2 information).
+/// Then z = w^2 s (score - information o) + w u for the coordinate u. That is the non-centred form for a level with no
+/// data and the centred one for a level with many, so neither makes a funnel.
+/// </remarks>
+internal sealed class GroupEffects(GroupDesign design, LevelEvidence[] evidence, Response response, Priors priors)
 {
     private readonly GroupCovariance covariance = new(design, response, priors);
 
     public int Count => covariance.Count + design.Width * design.Levels;
-
-    public IReadOnlyList<bool> IsCentred => isCentred;
 
     public IEnumerable<string> Names =>
         covariance.Names.Concat(Enumerable.Range(0, design.Width).SelectMany(design.EffectNames));
@@ -58,14 +61,12 @@ internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Respons
         {
             Span<double> own = gradient[RangeOf(k)];
             SumByLevel(slopes, design.Columns[k], own);
-            PullBack(k, own, work);
+            PullBack(k, coordinates[RangeOf(k)], own, work);
             potential += Vectors.Dot(work.Standard[k], work.Standard[k]) / 2;
-            if (isCentred[k])
-            {
-                // The Jacobian of z in b.
-                potential += design.Levels * Math.Log(work.Factor[k, k]);
-                work.FactorGradient[k, k] += design.Levels / work.Factor[k, k];
-            }
+
+            // The Jacobian of z in u.
+            Simd.Map<Log>(work.Widths[k], work.Scratch[0]);
+            potential -= Vectors.Sum(work.Scratch[0]);
         }
 
         covariance.PullBack(coordinates, work.Factor, work.FactorGradient, gradient);
@@ -99,26 +100,18 @@ internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Respons
             ReadOnlySpan<double> own = coordinates[RangeOf(k)];
             Span<double> effects = work.Effects[k];
             Span<double> standard = work.Standard[k];
-            own.CopyTo(standard);
-            if (isCentred[k])
+            Span<double> widths = work.Widths[k];
+            (double[] scores, double[] information) = evidence[k];
+            double scale = work.Factor[k, k];
+            Vectors.Combine(work.Factor[k][..k], work.Standard, effects);
+            for (int level = 0; level < own.Length; level++)
             {
-                own.CopyTo(effects);
-                AddEarlierColumns(k, -1, standard, work);
-                Vectors.Scale(standard, 1 / work.Factor[k, k], standard);
+                double width = 1 / Math.Sqrt(1 + scale * scale * information[level]);
+                double pull = scores[level] - information[level] * effects[level];
+                widths[level] = width;
+                standard[level] = width * (width * scale * pull + own[level]);
+                effects[level] += scale * standard[level];
             }
-            else
-            {
-                Vectors.Scale(own, work.Factor[k, k], effects);
-                AddEarlierColumns(k, 1, effects, work);
-            }
-        }
-    }
-
-    private static void AddEarlierColumns(int k, double sign, Span<double> sum, Workspace work)
-    {
-        for (int m = 0; m < k; m++)
-        {
-            Vectors.AddScaled(sign * work.Factor[k, m], work.Standard[m], sum);
         }
     }
 
@@ -138,28 +131,37 @@ internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Respons
     /// whole one in the column's coordinates.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void PullBack(int k, Span<double> gradient, Workspace work)
+    private void PullBack(int k, ReadOnlySpan<double> own, Span<double> gradient, Workspace work)
     {
-        if (isCentred[k])
+        (double[] scores, double[] information) = evidence[k];
+        ReadOnlySpan<double> standard = work.Standard[k];
+        ReadOnlySpan<double> effects = work.Effects[k];
+        ReadOnlySpan<double> widths = work.Widths[k];
+        ReadOnlySpan<double> ofLaterColumns = work.StandardGradient[k];
+        Span<double> inOffsets = work.Scratch[0];
+        double scale = work.Factor[k, k];
+        double inScale = 0;
+        for (int level = 0; level < own.Length; level++)
         {
-            Span<double> throughStandard = work.StandardGradient[k];
-            Vectors.Scale(throughStandard, -1 / work.Factor[k, k], throughStandard);
-            Vectors.AddScaled(-1, throughStandard, gradient);
-            PullBackProduct(k, throughStandard, work);
+            double width = widths[level];
+            double squared = width * width;
+            double narrowing = scale * information[level] * squared;
+            double pull = scores[level] - information[level] * (effects[level] - scale * standard[level]);
+            double inStandard = ofLaterColumns[level] + scale * gradient[level];
+            double standardByScale = squared * (2 * squared - 1) * pull - narrowing * width * own[level];
+            inScale += gradient[level] * standard[level] + inStandard * standardByScale + narrowing;
+            inOffsets[level] = gradient[level] - inStandard * narrowing;
+            gradient[level] = inStandard * width;
         }
-        else
-        {
-            PullBackProduct(k, gradient, work);
-            Vectors.Scale(gradient, work.Factor[k, k], gradient);
-            Vectors.AddScaled(1, work.StandardGradient[k], gradient);
-        }
+
+        work.FactorGradient[k, k] = inScale;
+        PullBackOffsets(k, inOffsets, work);
     }
 
-    /// <summary>Passes a gradient in row k of L z on to that row of L, and to the earlier columns' z.</summary>
+    /// <summary>Passes a gradient in column k's offsets on to that row of L, and to the earlier columns' z.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void PullBackProduct(int k, ReadOnlySpan<double> gradient, Workspace work)
+    private static void PullBackOffsets(int k, ReadOnlySpan<double> gradient, Workspace work)
     {
-        work.FactorGradient[k, k] = Vectors.Dot(gradient, work.Standard[k]);
         for (int m = 0; m < k; m++)
         {
             work.FactorGradient[k, m] = Vectors.Dot(gradient, work.Standard[m]);
@@ -167,7 +169,7 @@ internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Respons
         }
     }
 
-    /// <summary>L, b and z at one point, with a row of b and of z for each column, and the gradients in L and z.</summary>
+    /// <summary>L, b and z at one point, with a row of b, of z and of w for each column, and the gradients in L and z.</summary>
     public sealed class Workspace(int width, int levels)
     {
         public Matrix Factor { get; } = new(width, width);
@@ -179,5 +181,9 @@ internal sealed class GroupEffects(GroupDesign design, bool[] isCentred, Respons
         public Matrix Standard { get; } = new(width, levels);
 
         public Matrix StandardGradient { get; } = new(width, levels);
+
+        public Matrix Widths { get; } = new(width, levels);
+
+        public Matrix Scratch { get; } = new(1, levels);
     }
 }

@@ -24,8 +24,8 @@ internal sealed class RegressionPosterior
         Fixed = new FixedEffects(DesignMatrix.Of(formula.Fixed, frame), frame.Rows, response, priors);
         noiseRate = (response.HasNoise ? priors.ExponentialRate("sigma") : null) ?? 1 / response.Unit;
         GroupDesign[] designs = [.. formula.Groups.SelectMany(term => GroupDesign.Of(term, frame))];
-        bool[][] isCentred = Centring.Choose(response, Fixed.Design, designs);
-        groups = [.. designs.Select((design, g) => new GroupEffects(design, isCentred[g], response, priors))];
+        LevelEvidence[][] evidence = RoughFit.Of(response, Fixed.Design, designs);
+        groups = [.. designs.Select((design, g) => new GroupEffects(design, evidence[g], response, priors))];
 
         List<string> names = [.. Fixed.Names];
         if (response.HasNoise)
@@ -46,8 +46,6 @@ internal sealed class RegressionPosterior
     public IReadOnlyList<string> Names { get; }
 
     public FixedEffects Fixed { get; }
-
-    public IReadOnlyList<GroupEffects> Groups => groups;
 
     private int NoiseIndex => Fixed.Count;
 

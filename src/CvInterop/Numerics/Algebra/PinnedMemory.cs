@@ -49,7 +49,10 @@ internal static unsafe class PinnedMemory
         int collectionsNow = GC.CollectionCount(GC.MaxGeneration);
         bytesSinceCollection = collectionsNow == collections ? bytesSinceCollection + bytes : bytes;
         collections = collectionsNow;
-        if (bytesSinceCollection > Math.Max(HarmlessGarbage, GC.GetTotalMemory(forceFullCollection: false) / HeapPerGarbage))
+        if (
+            bytesSinceCollection
+            > Math.Max(HarmlessGarbage, GC.GetTotalMemory(forceFullCollection: false) / HeapPerGarbage)
+        )
         {
             GC.Collect();
         }

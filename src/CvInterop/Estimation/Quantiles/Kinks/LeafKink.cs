@@ -56,8 +56,7 @@ internal sealed class LeafKink(int leaf, LeafScore score, LeafLink link, double[
 
         Vectors.Combine(draws.Hierarchy.Means[leaf], draws.Terms, scratch[Mean]);
         Vectors.Combine(draws.Hierarchy.LogScales[leaf], draws.Terms, scratch[LogScale]);
-        Vectors.Combine(link.Intercept, draws.Terms, scratch[Intercept]);
-        Vectors.Combine(link.LogSlope, draws.Terms, scratch[LogSlope]);
+        link.Evaluate(draws, scratch[Intercept], scratch[LogSlope]);
         Simd.Run(new Kernel(draws.Leaves.RowsFrom(leaf, 1), scratch, score.Spread, link, thresholds, indicators));
     }
 

@@ -1,24 +1,24 @@
 using CvInterop.Numerics;
-using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Formulas;
 
-/// <summary>
-/// Chooses between the two forms of a group's effects. Effects that the data pin down are sampled best as they are,
-/// centred. Effects that mostly follow their prior make a funnel, which dividing by their standard deviation removes.
-/// A rough fit by backfitting tells which is the case. The choice never changes the posterior.
-/// </summary>
-internal static class Centring
-{
-    // The variance between levels over that of a typical level's own estimate. The forms are equally good near 1, but a
-    // funnel costs divergences and a needless division only time, so the limit is higher.
-    private const double LeastSignalToNoise = 3;
+/// <summary>What the data alone say of each level's effect b: a log likelihood of score b - information b^2 / 2.</summary>
+internal sealed record LevelEvidence(double[] Scores, double[] Information);
 
+/// <summary>
+/// A quick fit of the group effects by backfitting, from which their coordinates are chosen. Its errors cost the
+/// sampler some speed, and never change the posterior.
+/// </summary>
+internal static class RoughFit
+{
     // Enough for the terms to share out what they have in common.
     private const int Sweeps = 5;
 
-    /// <summary>For each group term, whether each of its columns is centred.</summary>
-    public static bool[][] Choose(Response response, OrthogonalDesign shared, IReadOnlyList<GroupDesign> groups)
+    // Data that are fitted exactly would otherwise have infinite information. The response has a spread of 1.
+    private const double LeastDispersion = 1e-12;
+
+    /// <summary>For each group term, the evidence on each of its columns.</summary>
+    public static LevelEvidence[][] Of(Response response, OrthogonalDesign shared, IReadOnlyList<GroupDesign> groups)
     {
         if (groups.Count == 0)
         {
@@ -40,10 +40,10 @@ internal static class Centring
             RemoveShared(shared.Columns, data);
             double freedom = Math.Max(1, data.Residuals.Length - coarsestFirst.Sum(fit => fit.DegreesOfFreedom));
             double dispersion = response.HasNoise ? Vectors.Dot(data.Residuals, data.Residuals) / freedom : 1;
-            Array.ForEach(coarsestFirst, fit => fit.Update(dispersion));
+            Array.ForEach(coarsestFirst, fit => fit.Update(Math.Max(dispersion, LeastDispersion)));
         }
 
-        return [.. fits.Select(columns => Array.ConvertAll(columns, fit => fit.SignalToNoise > LeastSignalToNoise))];
+        return [.. fits.Select(columns => Array.ConvertAll(columns, fit => fit.Evidence))];
     }
 
     private static void RemoveShared(Matrix columns, WorkingData data)
@@ -88,7 +88,7 @@ internal static class Centring
 
         public int Levels => effects.Length;
 
-        public double SignalToNoise { get; private set; }
+        public LevelEvidence Evidence { get; private set; } = new([], []);
 
         public double DegreesOfFreedom { get; private set; }
 
@@ -108,7 +108,10 @@ internal static class Centring
             }
 
             AddEffectsToResiduals(-1);
-            SignalToNoise = ratio * information.Median();
+            Evidence = new LevelEvidence(
+                Array.ConvertAll(scores, score => score / dispersion),
+                Array.ConvertAll(information, own => own / dispersion)
+            );
             DegreesOfFreedom = information.Sum(own => ratio * own / (1 + ratio * own));
         }
 
