@@ -28,7 +28,7 @@ internal sealed class CandidateSearch(Method method, IReadOnlyList<Ladder> ladde
         var selection = new Selection(sums, verdict);
         foreach (Ladder ladder in ladders)
         {
-            Climb(ladder, new CrossFitting(sums, hasRivals: true), selection);
+            Climb(ladder, new CrossFitting(sums, hasRivals: true) { IsTraining = fit is Fit.Train }, selection);
         }
 
         return selection.Outcome($"{method}", fit, allowsForTails: Candidates.Any(candidate => candidate.Order > 0));

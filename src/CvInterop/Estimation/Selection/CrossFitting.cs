@@ -10,19 +10,25 @@ internal readonly record struct FoldUse(Fold? HeldOut, Range Batches);
 /// <param name="hasRivals">Whether several candidates will be fitted, which may share work.</param>
 internal sealed class CrossFitting(RunSums sums, bool hasRivals)
 {
+    // With so few folds, one more fit on all the draws would be a large part of the work.
+    private const int MostPairedFolds = 4;
+
     private readonly Cache shared = new();
+
+    /// <summary>Whether the fit that stands for a candidate will be applied to other draws, and so should see all.</summary>
+    public bool IsTraining { get; init; }
 
     /// <summary>The fits that <see cref="Run"/> will ask for, for a candidate that must make them before the pass.</summary>
     public static List<FoldUse> UsesOf(IReadOnlyList<Fold> folds, Batching batching) =>
-        folds.Count == 2
-            ? [.. folds.Select(half => new FoldUse(half, batching.All))]
+        ArePaired(folds)
+            ? [.. folds.Select(fold => new FoldUse(fold, PairOf(fold, folds)))]
             : [new FoldUse(null, batching.All), .. folds.Select(fold => new FoldUse(fold, fold.Batches))];
 
     public Correction FitOnAll(Candidate candidate) => Fit(candidate, heldOut: null, sums.Threads);
 
     public Correction FitWithout(Candidate candidate, Fold fold, Threads threads) => Fit(candidate, fold, threads);
 
-    /// <summary>Returns a fit that stands for the candidate: the one on all the draws, or on one of two halves.</summary>
+    /// <summary>Returns a fit that stands for the candidate: the one on all the draws, or one without a fold.</summary>
     /// <param name="candidate">The candidate.</param>
     /// <param name="heldOut">Each fold gets the correction that was fitted without it.</param>
     /// <param name="inSample">Each fold gets one that was fitted with it.</param>
@@ -30,9 +36,10 @@ internal sealed class CrossFitting(RunSums sums, bool hasRivals)
     {
         IReadOnlyList<Fold> folds = candidate.Folds(sums.Preview);
         Threads threadsPerFold = sums.Threads.SharedAmong(folds.Count);
-        if (folds.Count == 2)
+        if (ArePaired(folds))
         {
-            return RunOnHalves(candidate, folds, heldOut, inSample, threadsPerFold);
+            Correction first = RunInPairs(candidate, folds, heldOut, inSample, threadsPerFold);
+            return IsTraining ? FitOnAll(candidate) : first;
         }
 
         Correction whole = FitOnAll(candidate);
@@ -43,21 +50,32 @@ internal sealed class CrossFitting(RunSums sums, bool hasRivals)
         return whole;
     }
 
-    /// <summary>The fit without one half is the other half's own, so no third fit is needed.</summary>
-    private Correction RunOnHalves(
+    private static bool ArePaired(IReadOnlyList<Fold> folds) => folds.Count % 2 == 0 && folds.Count <= MostPairedFolds;
+
+    private static Fold PartnerOf(Fold fold, IReadOnlyList<Fold> folds) => folds[fold.Index ^ 1];
+
+    private static Range PairOf(Fold fold, IReadOnlyList<Fold> folds)
+    {
+        int first = fold.Index - fold.Index % 2;
+        return folds[first].Batches.Start..folds[first + 1].Batches.End;
+    }
+
+    /// <summary>The fit without one fold has seen its neighbour, so no further fit is needed.</summary>
+    private Correction RunInPairs(
         Candidate candidate,
-        IReadOnlyList<Fold> halves,
+        IReadOnlyList<Fold> folds,
         CorrectedSums heldOut,
         CorrectedSums inSample,
         Threads threads
     )
     {
-        var fits = new Correction[halves.Count];
-        sums.Threads.Run(halves.Count, half =>
+        var fits = new Correction[folds.Count];
+        sums.Threads.Run(folds.Count, index =>
         {
-            fits[half] = FitWithout(candidate, halves[half], threads);
-            fits[half].AddTo(heldOut, halves[half].Batches, threads);
-            fits[half].AddTo(inSample, halves[1 - half].Batches, threads);
+            Fold fold = folds[index];
+            fits[index] = FitWithout(candidate, fold, threads);
+            fits[index].AddTo(heldOut, fold.Batches, threads);
+            fits[index].AddTo(inSample, PartnerOf(fold, folds).Batches, threads);
         });
         return fits[0];
     }
