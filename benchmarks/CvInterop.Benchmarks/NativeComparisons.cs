@@ -12,6 +12,7 @@ internal static class NativeComparisons
             new("two threads: banknote MALA, 16 x 200,000 steps", "one thread", 0, () =>
                 TwoThreads(Regression.Logistic(Dataset.Banknote().Predictors, Dataset.Banknote().Responses), 200_000)
             ),
+            new("two copies of the C peer at once", "one after the other", 0, SamplerComparisons.TwoCopiesOfC),
             new("two threads: the C example's potential", "one thread", 0, () =>
                 TwoThreads(
                     NativePotential.Load(

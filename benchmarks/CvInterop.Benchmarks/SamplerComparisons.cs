@@ -93,6 +93,22 @@ internal static class SamplerComparisons
                 return firsts.Average(chain => chain.Sum / chain.Count);
             });
 
+    /// <summary>What a second core is worth on this machine, with nothing shared.</summary>
+    public static (Func<Timing>, Func<Timing>?) TwoCopiesOfC()
+    {
+        var data = Dataset.Banknote();
+        string program = BuildC("LOGISTIC", data, Platform.VectorBits);
+        string path = data.Export();
+        double Seconds() => Shell.RunPeer(program, path, OneThread.Step!, OneThread.Chains, OneThread.Draws).Seconds;
+        Timing AtOnce()
+        {
+            Task<double> other = Task.Run(Seconds);
+            return new Timing(Math.Max(Seconds(), other.Result), 0);
+        }
+
+        return (AtOnce, () => new Timing(Seconds() + Seconds(), 0));
+    }
+
     private static (Func<Timing>, Func<Timing>) AgainstPython(string peer, Dataset data, SamplerOptions options) =>
         (Ours(Regression.Logistic(data.Predictors, data.Responses), options), () =>
             Shell.RunPython(

@@ -41,7 +41,15 @@ internal static class WholeRunComparisons
                 string data = LargeTable();
                 return (() => Once(() => new ExperimentLoader().Load(Example("susy"), data)), null);
             }) { Rounds = 2 },
-            new("SGLD-FP and SAGA-LD on those 76 MB, peak MB", "", 0, () =>
+            new("reading a CmdStan file of 4,000 x 1,000 numbers", "pandas.read_csv", 0, () =>
+            {
+                string path = CmdStanFile();
+                return (
+                    () => Shell.RunPython("read.py", "ours", path),
+                    () => Shell.RunPython("read.py", "pandas", path)
+                );
+            }) { Rounds = 3 },
+            new("SGLD-FP and SAGA-LD on 500,000 x 19 numbers, peak MB", "", 0, () =>
                 (() => Peak(Installed(Example("susy"), LargeTable(), "sampler.chains=4")), null)
             )
             {
@@ -100,6 +108,22 @@ internal static class WholeRunComparisons
                 return Timing.Of(() => Run().Find("x1").Value);
             }
         }
+    }
+
+    /// <summary>A sample file, with CmdStan's comments, columns and six digits.</summary>
+    private static string CmdStanFile()
+    {
+        const int Columns = 1000;
+        IEnumerable<string> names = Enumerable.Range(1, Columns).Select(j => $"theta.{j}");
+        IEnumerable<string> rows = Dataset
+            .Simulated(4000, Columns)
+            .Predictors.Chunk(Columns)
+            .Select(row => $"{row[0]:G6},0.9,0.1,3,7,0,{row[1]:G6},{string.Join(',', row.Select(x => $"{x:G6}"))}");
+        string heading =
+            "lp__,accept_stat__,stepsize__,treedepth__,n_leapfrog__,divergent__,energy__," + string.Join(',', names);
+        string path = Shell.Scratch("cmdstan.csv");
+        File.WriteAllLines(path, ["# stan_version_major = 2", "# method = sample (Default)", heading, .. rows]);
+        return path;
     }
 
     /// <summary>

@@ -78,7 +78,7 @@ def compare(name: str, seeds: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", nargs="*", default=["rats", "radon_centred"])
-    parser.add_argument("--seeds", type=int, default=3, help="the very first run includes .NET's compilation")
+    parser.add_argument("--seeds", type=int, default=7, help="the very first run includes .NET's compilation")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", cv.CvInteropWarning)
     for name in arguments.programs:

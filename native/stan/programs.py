@@ -18,6 +18,8 @@ DATA_FILES = {
     "eight_schools": "posteriordb/eight_schools-eight_schools_noncentered.data.json",
     "rats": "nuts/rats.json",
     "radon_centred": "nuts/radon.json",
+    "radon_non_centred": "nuts/radon.json",
+    "irt": "nuts/irt.json",
 }
 
 # lp__, accept_stat__, stepsize__, treedepth__, n_leapfrog__, divergent__ and energy__.

@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Compiles real Stan programs against Debian's StanHeaders. `test` then tests them, and `benchmark` times them.
-# Both need the outside data in CVINTEROP_TEST_DATA. The libraries are kept in CVINTEROP_STAN_BUILD, or in ~/.cache.
+# Compiles real Stan programs against Debian's StanHeaders. `test` then tests them, `benchmark` times a run to a
+# precision, and `summary` times a summary beside Stan's sampling.
+# All need the outside data in CVINTEROP_TEST_DATA. The libraries are kept in CVINTEROP_STAN_BUILD, or in ~/.cache.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 case "${1:-}" in
 test) command=(-m pytest "$root/native/stan") ;;
 benchmark) command=("$root/benchmarks/stan/time_to_precision.py") ;;
-*) echo "Usage: $0 test|benchmark [ARGUMENT]..." >&2 && exit 2 ;;
+summary) command=("$root/benchmarks/stan/summary_time.py") ;;
+*) echo "Usage: $0 test|benchmark|summary [ARGUMENT]..." >&2 && exit 2 ;;
 esac
 : "${CVINTEROP_TEST_DATA:?must name the folder of outside data}"
 

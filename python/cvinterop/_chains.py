@@ -29,6 +29,7 @@ class Origin:
     is_unadjusted: bool = False
     warnings: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
+    traits: int = 0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -189,7 +190,7 @@ class Chains:
                 handle.Add("log_densities", lend(self.log_densities[..., np.newaxis]))
             if origin.settings is not None:
                 statistics = np.column_stack([self._of_each_chain(name) for name in STATISTICS])
-                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics), list(origin.notes))
+                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics), list(origin.notes), origin.traits)
             if origin.is_unadjusted:
                 handle.MarkUnadjusted()
             for code, message in origin.warnings:

@@ -77,7 +77,8 @@ def sample(
     )
     warnings = tuple((warning.Code, warning.Message) for warning in run.ModelWarnings)
     made_with = keywords(seed=seed, sampler=section | {"kind": run.Kind})
-    origin = Origin(run.Kind, made_with, statistics, layout, warnings=warnings, notes=tuple(run.ModelNotes))
+    notes = tuple(run.ModelNotes)
+    origin = Origin(run.Kind, made_with, statistics, layout, warnings=warnings, notes=notes, traits=run.Traits)
     names, value_names = list(target.names), list(run.ValueNames)
     known_densities = log_densities[..., 0] if log_densities.size else None
     return Chains(points, scores, values, weights, noise, names, value_names, origin, known_densities)

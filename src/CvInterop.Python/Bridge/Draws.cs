@@ -59,8 +59,11 @@ public sealed class Draws
 
     public void RemovePadding() => set = set.WithoutPadding();
 
-    public void MadeBy(string keywords, int[] noise, Buffer statistics, string[] notes) =>
-        set = set with { Report = Run.Report(keywords, noise, statistics) with { ModelNotes = notes } };
+    public void MadeBy(string keywords, int[] noise, Buffer statistics, string[] notes, int traits)
+    {
+        SamplingReport report = Run.Report(keywords, noise, statistics);
+        set = set with { Report = report with { ModelNotes = notes, Traits = (TargetTraits)traits } };
+    }
 
     public void NameCoordinates(string[] names) => set = set with { Draws = set.Draws.Named(names, "coordinates") };
 

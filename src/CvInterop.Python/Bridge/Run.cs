@@ -26,6 +26,8 @@ public sealed class Run(string keywords, Target target)
 
     public string[] ModelNotes => [.. SamplingRun.ModelNotesOf(target.Model)];
 
+    public int Traits => (int)SamplingRun.TraitsOf(target.Model);
+
     /// <summary>Once prepared: the layout of the recorded noise, which Python hands back with the chains.</summary>
     public int[] NoiseLayout =>
         prepared!.Walks.Layout.Noise is { } noise

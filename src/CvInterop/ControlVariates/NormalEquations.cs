@@ -106,17 +106,24 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
         return weights.IsEmpty ? rows : destination;
     }
 
-    public void Add(NormalEquations other)
+    /// <summary>A row at a time, so that a large matrix passes through the cache once for all the parts.</summary>
+    public void Add(params ReadOnlySpan<NormalEquations> parts)
     {
-        Count += other.Count;
         for (int i = 0; i < size; i++)
         {
-            Vectors.AddScaled(1, other.products[i], Used(i));
+            foreach (NormalEquations part in parts)
+            {
+                Vectors.AddScaled(1, part.products[i], Used(i));
+            }
         }
 
-        responseProducts.Add(other.responseProducts);
-        sums.Add(other.sums);
-        responseSums.Add(other.responseSums);
+        foreach (NormalEquations part in parts)
+        {
+            Count += part.Count;
+            responseProducts.Add(part.responseProducts);
+            sums.Add(part.sums);
+            responseSums.Add(part.responseSums);
+        }
     }
 
     public void Clear()
@@ -130,14 +137,10 @@ internal sealed class NormalEquations(Criterion criterion, int size, int respons
     }
 
     /// <summary>The system A theta = b of all the parts' draws together.</summary>
-    public static LinearSystem SystemOf(IReadOnlyList<NormalEquations> parts)
+    public static LinearSystem SystemOf(ReadOnlySpan<NormalEquations> parts)
     {
         NormalEquations sum = parts[0].Empty();
-        foreach (NormalEquations part in parts)
-        {
-            sum.Add(part);
-        }
-
+        sum.Add(parts);
         return sum.TurnIntoSystem();
     }
 

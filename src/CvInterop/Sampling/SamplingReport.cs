@@ -30,6 +30,8 @@ public sealed record SamplingReport(SamplerOptions Options, IReadOnlyList<ChainR
 
     internal NoiseLayout? Noise { get; init; }
 
+    internal TargetTraits Traits { get; init; }
+
     /// <summary>What the target's own data say against it.</summary>
     internal IReadOnlyList<Warning> ModelWarnings { get; init; } = [];
 

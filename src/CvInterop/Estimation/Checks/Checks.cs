@@ -1,3 +1,5 @@
+using CvInterop.Sampling;
+
 namespace CvInterop.Estimation;
 
 /// <summary>All that is checked before any control variate is trusted. It gathers the findings of every pass.</summary>
@@ -54,7 +56,10 @@ internal sealed class Checks(Plan plan)
             Convergence = new ConvergenceCheck(sums, plan.IntegrandCount);
             Tails = new TailCheck(sums);
             var stein = new SteinCheck(sums);
-            var logDensities = new LogDensityCheck(sums.Preview, isWanted: plan.UsesControlVariates && !Stuck.IsStuck);
+
+            // On a target of our own, the two costly checks could raise only false alarms.
+            bool doubtsTarget = plan.UsesControlVariates && !sums.Preview.Traits.HasFlag(TargetTraits.BuiltIn);
+            var logDensities = new LogDensityCheck(sums.Preview, isWanted: doubtsTarget && !Stuck.IsStuck);
 
             // The log densities show the cause best. Wrong scores and wandering chains both look like an edge.
             Warning[] mismatch = [.. logDensities.Failed ? logDensities.Warnings() : stein.Warnings()];
@@ -63,7 +68,7 @@ internal sealed class Checks(Plan plan)
             ScoreWarnings =
             [
                 .. mismatch,
-                .. mayBeEdge && plan.UsesControlVariates ? EdgeCheck.Warnings(sums.Preview, tailsAreSettled) : [],
+                .. mayBeEdge && doubtsTarget ? EdgeCheck.Warnings(sums.Preview, tailsAreSettled) : [],
             ];
         }
 

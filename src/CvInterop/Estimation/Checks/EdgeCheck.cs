@@ -1,6 +1,7 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
 using CvInterop.Numerics;
 using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Statistics;
 
 namespace CvInterop.Estimation;
 
@@ -86,9 +87,10 @@ internal static class EdgeCheck
         preview.Threads.Run(coordinates.Length, j =>
         {
             found[j] = [];
+            double memory = MemoryOf(points[j]);
             foreach (int side in (ReadOnlySpan<int>)[-1, 1])
             {
-                var tail = new Tail(points[j], scores[j], side, sizes[^1]);
+                var tail = new Tail(points[j], scores[j], side, sizes[^1], memory);
                 if (sizes.Any(size => tail.Shortfall(size) > critical))
                 {
                     found[j].Add($"{preview.Chains.Names[coordinates[j]]} {(side < 0 ? ">" : "<")} {tail.End:G3}");
@@ -96,6 +98,17 @@ internal static class EdgeCheck
             }
         });
         return [.. found.SelectMany(edges => edges)];
+    }
+
+    /// <summary>The autocorrelation time, as if the chain were autoregressive.</summary>
+    private static double MemoryOf(ReadOnlySpan<double> series)
+    {
+        double[] centred = ArrayPool<double>.Shared.Rent(series.Length);
+        Span<double> deviations = centred.AsSpan(..series.Length);
+        Vectors.Shift(series, -Vectors.Sum(series) / series.Length, deviations);
+        double correlation = Vectors.Dot(deviations[1..], deviations) / Vectors.Dot(deviations, deviations);
+        ArrayPool<double>.Shared.Return(centred);
+        return (1 + Math.Abs(correlation)) / (1 - Math.Abs(correlation));
     }
 
     /// <summary>
@@ -112,17 +125,16 @@ internal static class EdgeCheck
             return scores;
         }
 
-        Matrix weights = new LeastSquares(scores).Coefficients(points.Copy().CentreRows());
-        Matrix combined = scores.Copy();
+        Matrix combined = points.Copy().CentreRows();
+        Matrix weights = new LeastSquares(scores).Coefficients(combined);
         for (int j = 0; j < points.Rows; j++)
         {
-            if (weights[j, j] < 0)
-            {
-                Vectors.Scale(weights[j], 1 / weights[j, j], weights[j]);
-                Vectors.Combine(weights[j], scores, combined[j]);
-            }
+            Vectors.Scale(weights[j], weights[j, j] < 0 ? 1 / weights[j, j] : 0, weights[j]);
+            weights[j, j] = 1;
         }
 
+        combined.Clear();
+        Products.AddCombinations(weights, scores, combined);
         return combined;
     }
 
@@ -137,13 +149,13 @@ internal static class EdgeCheck
         /// <param name="scores">Its score.</param>
         /// <param name="side">-1 for the lower tail, and 1 for the upper.</param>
         /// <param name="largestSize">The most draws that will be tested.</param>
-        public Tail(ReadOnlySpan<double> points, ReadOnlySpan<double> scores, int side, int largestSize)
+        /// <param name="memory">The coordinate's autocorrelation time.</param>
+        [MethodImpl(Simd.Hot)]
+        public Tail(ReadOnlySpan<double> points, ReadOnlySpan<double> scores, int side, int largestSize, double memory)
         {
             // Depth grows inward from either side.
-            double[] depths = new double[points.Length];
-            Vectors.Scale(points, -side, depths);
-            memory = Memory([.. depths]);
-            double deepest = ArrayStatistics.OrderStatisticInplace(depths, largestSize + 1);
+            this.memory = memory;
+            double deepest = DepthOf(points, side, rank: largestSize + 1);
             for (int i = 0; i < points.Length; i++)
             {
                 if (-side * points[i] <= deepest)
@@ -184,12 +196,28 @@ internal static class EdgeCheck
             return 3 * Math.Sqrt(shape) * (1 - 1 / (9 * shape) - Math.Cbrt(ratio));
         }
 
-        /// <summary>The autocorrelation time, as if the chain were autoregressive.</summary>
-        private static double Memory(double[] series)
+        /// <summary>That of the draw with so many at least as far out. Most draws are seen at once to lie deeper.</summary>
+        [MethodImpl(Simd.Hot)]
+        private static double DepthOf(ReadOnlySpan<double> points, int side, int rank)
         {
-            Vectors.Centre(series);
-            double correlation = Vectors.Dot(series.AsSpan(1), series) / Vectors.Dot(series, series);
-            return (1 + Math.Abs(correlation)) / (1 - Math.Abs(correlation));
+            var outermost = new PriorityQueue<double, double>(rank);
+            double innermost = double.NegativeInfinity;
+            foreach (double point in points)
+            {
+                double height = side * point;
+                if (outermost.Count < rank)
+                {
+                    outermost.Enqueue(height, height);
+                    innermost = outermost.Peek();
+                }
+                else if (height > innermost)
+                {
+                    outermost.DequeueEnqueue(height, height);
+                    innermost = outermost.Peek();
+                }
+            }
+
+            return -innermost;
         }
 
         /// <summary>Draws that follow each other within the chain's memory are one visit, which counts by its size.</summary>

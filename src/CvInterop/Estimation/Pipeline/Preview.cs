@@ -75,6 +75,8 @@ internal sealed class Preview
     /// <summary>Whether that is said, or is known of our own sampler.</summary>
     public bool IsUnadjusted => IsDeclaredUnadjusted || Chains.Report is { Options.IsUnadjusted: true };
 
+    public TargetTraits Traits => Chains.Report?.Traits ?? TargetTraits.None;
+
     /// <summary>The relative rounding error of what integrands refer to.</summary>
     public double QuantityPrecision => Chains.ValueNames.Count > 0 ? Chains.Precision.Values : Chains.Precision.Draws;
 

@@ -78,6 +78,15 @@ internal sealed class SamplingRun
 
     public static IReadOnlyList<string> ModelNotesOf(ITarget target) => (target as IChecksAssumptions)?.Notes ?? [];
 
+    public static TargetTraits TraitsOf(ITarget target) =>
+        target switch
+        {
+            // A user's Stan program can have an edge.
+            IBuiltInPotential and not StanModel => TargetTraits.BuiltIn,
+            MatrixFactorisation => TargetTraits.Unidentified,
+            _ => TargetTraits.None,
+        };
+
     /// <summary>The steps that a stage takes, which is the unit of progress.</summary>
     public double Work(Stage stage) =>
         stage.Chains * ((double)Options.BurnIn + stage.EarlierDraws + stage.Draws - StepsBefore(stage));
@@ -139,6 +148,7 @@ internal sealed class SamplingRun
             Noise = Walks.Layout.Noise,
             ModelWarnings = modelWarnings,
             ModelNotes = ModelNotesOf(target),
+            Traits = TraitsOf(target),
         };
     }
 

@@ -94,7 +94,8 @@ internal sealed class Likelihood<TLoss> : Likelihood
         }
     }
 
-    // Both outer passes take four predictors at a time. Past the last predictor they read it again, with no effect.
+    // Both outer passes take four predictors and two points at a time, which share the loads. Past the last of either
+    // they take it again, with no effect.
     [MethodImpl(Simd.Hot)]
     private static void FillMargins<V>(in Matrix tile, in PointTable x, int points, ref double margins)
         where V : struct, ILanes<V>
@@ -108,23 +109,35 @@ internal sealed class Likelihood<TLoss> : Likelihood
             ref double c = ref tile[Math.Min(j + 2, last), 0];
             ref double d = ref tile[Math.Min(j + 3, last), 0];
             ref double offsets = ref tile[last + 1, 0];
-            for (nint k = 0; k < points; k++)
+            for (nint k = 0; k < points; k += 2)
             {
-                V xa = x[k, j];
-                V xb = j + 1 <= last ? x[k, j + 1] : 0;
-                V xc = j + 2 <= last ? x[k, j + 2] : 0;
-                V xd = j + 3 <= last ? x[k, j + 3] : 0;
-                ref double own = ref Unsafe.Add(ref margins, k * rows);
-                ref double partial = ref j == 0 ? ref offsets : ref own;
+                nint next = Math.Min(k + 1, points - 1);
+                var xa = new LanePair<V>(x[k, j], x[next, j]);
+                LanePair<V> xb = j + 1 <= last ? new LanePair<V>(x[k, j + 1], x[next, j + 1]) : 0.0;
+                LanePair<V> xc = j + 2 <= last ? new LanePair<V>(x[k, j + 2], x[next, j + 2]) : 0.0;
+                LanePair<V> xd = j + 3 <= last ? new LanePair<V>(x[k, j + 3], x[next, j + 3]) : 0.0;
+                ref double left = ref Unsafe.Add(ref margins, k * rows);
+                ref double right = ref Unsafe.Add(ref margins, next * rows);
+                ref double leftSoFar = ref j == 0 ? ref offsets : ref left;
+                ref double rightSoFar = ref j == 0 ? ref offsets : ref right;
                 for (nint i = 0; i < rows; i += V.Count)
                 {
-                    V sum = V.MultiplyAdd(V.Load(in a, i), xa, V.Load(in partial, i));
-                    sum = V.MultiplyAdd(V.Load(in c, i), xc, V.MultiplyAdd(V.Load(in b, i), xb, sum));
-                    V.Store(V.MultiplyAdd(V.Load(in d, i), xd, sum), ref own, i);
+                    var sum = new LanePair<V>(V.Load(in leftSoFar, i), V.Load(in rightSoFar, i));
+                    sum = AddProduct(V.Load(in a, i), xa, sum);
+                    sum = AddProduct(V.Load(in b, i), xb, sum);
+                    sum = AddProduct(V.Load(in c, i), xc, sum);
+                    sum = AddProduct(V.Load(in d, i), xd, sum);
+                    V.Store(sum.Left, ref left, i);
+                    V.Store(sum.Right, ref right, i);
                 }
             }
         }
     }
+
+    [MethodImpl(Simd.Inline)]
+    private static LanePair<V> AddProduct<V>(V predictor, LanePair<V> factors, LanePair<V> sums)
+        where V : struct, ILanes<V> =>
+        new(V.MultiplyAdd(predictor, factors.Left, sums.Left), V.MultiplyAdd(predictor, factors.Right, sums.Right));
 
     /// <summary>Adds the losses of up to eight points to their values. Their margins start a stride apart.</summary>
     [MethodImpl(Simd.Hot)]
@@ -139,21 +152,29 @@ internal sealed class Likelihood<TLoss> : Likelihood
             end = Math.Min(rows, start + TLoss.FactorsPerLogarithm * V.Count);
             for (int k = 0; k < values.Length; k++)
             {
-                // The product of the factors is 1 + product / divisors, which keeps the digits of tiny losses.
-                V sum = 0.0;
-                V product = 0.0;
-                V divisors = 1.0;
                 ref double own = ref Unsafe.Add(ref margins, k * stride);
-                for (nint i = start; i < end; i += V.Count)
+                var losses = RunningLoss<V>.Zero;
+                nint i = start;
+
+                // Only AVX-512 has the registers for a pair, and the JIT cannot inline two of a longer formula.
+                if (typeof(V) == typeof(Lanes512) && typeof(TLoss) == typeof(LogisticLoss))
                 {
-                    V.Store(TLoss.Evaluate(V.Load(in own, i), out V direct, out V excess, out V divisor), ref own, i);
-                    sum += direct;
-                    product = V.MultiplyAdd(product, divisor + excess, divisors * excess);
-                    divisors *= divisor;
+                    var paired = RunningLoss<LanePair<V>>.Zero;
+                    for (; i + V.Count < end; i += 2 * V.Count)
+                    {
+                        paired.Add<TLoss>(ref own, i);
+                    }
+
+                    losses = RunningLoss<V>.Joined(paired);
                 }
 
-                sums[k] = sum;
-                products[k] = product / divisors;
+                for (; i < end; i += V.Count)
+                {
+                    losses.Add<TLoss>(ref own, i);
+                }
+
+                sums[k] = losses.Sum;
+                products[k] = losses.Product / losses.Divisor;
             }
 
             // A logarithm is one long chain of operations. Side by side, the points' chains overlap.
@@ -176,26 +197,34 @@ internal sealed class Likelihood<TLoss> : Likelihood
             ref double b = ref tile[Math.Min(j + 1, last), 0];
             ref double c = ref tile[Math.Min(j + 2, last), 0];
             ref double d = ref tile[Math.Min(j + 3, last), 0];
-            for (nint k = 0; k < points; k++)
+            for (nint k = 0; k < points; k += 2)
             {
-                ref double own = ref Unsafe.Add(ref slopes, k * rows);
-                V sumA = 0.0;
-                V sumB = 0.0;
-                V sumC = 0.0;
-                V sumD = 0.0;
+                ref double left = ref Unsafe.Add(ref slopes, k * rows);
+                ref double right = ref Unsafe.Add(ref slopes, Math.Min(k + 1, points - 1) * rows);
+                LanePair<V> sumA = 0.0;
+                LanePair<V> sumB = 0.0;
+                LanePair<V> sumC = 0.0;
+                LanePair<V> sumD = 0.0;
                 for (nint i = 0; i < rows; i += V.Count)
                 {
-                    V slope = V.Load(in own, i);
-                    sumA = V.MultiplyAdd(V.Load(in a, i), slope, sumA);
-                    sumB = V.MultiplyAdd(V.Load(in b, i), slope, sumB);
-                    sumC = V.MultiplyAdd(V.Load(in c, i), slope, sumC);
-                    sumD = V.MultiplyAdd(V.Load(in d, i), slope, sumD);
+                    var slope = new LanePair<V>(V.Load(in left, i), V.Load(in right, i));
+                    sumA = AddProduct(V.Load(in a, i), slope, sumA);
+                    sumB = AddProduct(V.Load(in b, i), slope, sumB);
+                    sumC = AddProduct(V.Load(in c, i), slope, sumC);
+                    sumD = AddProduct(V.Load(in d, i), slope, sumD);
                 }
 
-                gradients[k, j] += V.Sum(sumA);
-                AddIfWithin(gradients, k, j + 1, last, sumB);
-                AddIfWithin(gradients, k, j + 2, last, sumC);
-                AddIfWithin(gradients, k, j + 3, last, sumD);
+                AddIfWithin(gradients, k, j, last, sumA.Left);
+                AddIfWithin(gradients, k, j + 1, last, sumB.Left);
+                AddIfWithin(gradients, k, j + 2, last, sumC.Left);
+                AddIfWithin(gradients, k, j + 3, last, sumD.Left);
+                if (k + 1 < points)
+                {
+                    AddIfWithin(gradients, k + 1, j, last, sumA.Right);
+                    AddIfWithin(gradients, k + 1, j + 1, last, sumB.Right);
+                    AddIfWithin(gradients, k + 1, j + 2, last, sumC.Right);
+                    AddIfWithin(gradients, k + 1, j + 3, last, sumD.Right);
+                }
             }
         }
     }
