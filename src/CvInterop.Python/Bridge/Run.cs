@@ -31,7 +31,7 @@ public sealed class Run(string keywords, Target target)
     /// <summary>Once prepared: the layout of the recorded noise, which Python hands back with the chains.</summary>
     public int[] NoiseLayout =>
         prepared!.Walks.Layout.Noise is { } noise
-            ? [noise.Normals, noise.HasUniform ? 1 : 0, noise.Scales, noise.IsMatrix ? 1 : 0]
+            ? [noise.Normals, noise.HasUniform ? 1 : 0, noise.Scales, noise.IsMatrix ? 1 : 0, noise.IsPropagated ? 1 : 0]
             : [];
 
     /// <summary>Finds the start, and returns the widths of the draws, scores, values, weights, noise and log densities.</summary>
@@ -110,8 +110,8 @@ public sealed class Run(string keywords, Target target)
 
         return new SamplingReport(Read(keywords, null), [.. chains])
         {
-            Noise = noise is [int normals, int uniform, int scales, int matrix]
-                ? new NoiseLayout(normals, uniform == 1, scales, matrix == 1)
+            Noise = noise is [int normals, int uniform, int scales, int matrix, .. var propagated]
+                ? new NoiseLayout(normals, uniform == 1, scales, matrix == 1, propagated is [1])
                 : null,
         };
     }

@@ -25,7 +25,8 @@ public sealed record Chain(ReadOnlyMemory<double> Draws, ReadOnlyMemory<double> 
 
     /// <summary>
     /// If recorded, a row for each draw: the normal numbers that led to it, the uniform number that decided on it if
-    /// the sampler can reject, and the factor or factors on the normal numbers.
+    /// the sampler can reject, and the factor or factors on the normal numbers. For a matrix factorisation, series of
+    /// mean zero that follow the noise's effect on the test error.
     /// </summary>
     public ReadOnlyMemory<double> Noise { get; internal init; }
 

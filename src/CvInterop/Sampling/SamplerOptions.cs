@@ -175,6 +175,12 @@ public sealed record SamplerOptions
         filled.ValidateForNuts();
         filled.ValidatePrecision();
         filled.Validate(target.Dimension);
+        Require.That(
+            !RecordNoise
+                || target is MatrixFactorisation
+                || (!UsesMinibatches && (Step is not null || Preconditioner is Preconditioning.None)),
+            "Martingale control variates, and recorded noise, need full gradients and no preconditioner: give a step."
+        );
         RunSize.RequireFeasible(Chains, Draws, target.Dimension);
         return filled;
     }
@@ -243,10 +249,6 @@ public sealed record SamplerOptions
             StepDecay == 0
                 || (StepDecay is > 0 and <= 1 && Step is not null && Kind is SamplerKind.Ula or SamplerKind.Euler),
             "step_decay must lie between 0 and 1, and is for ula or euler with a given step."
-        );
-        Require.That(
-            !RecordNoise || (!UsesMinibatches && (Step is not null || Preconditioner is Preconditioning.None)),
-            "Martingale control variates, and recorded noise, need full gradients and no preconditioner: give a step."
         );
         Require.Dimension(dimension);
         Require.AtLeast(1, Chains, "chains");

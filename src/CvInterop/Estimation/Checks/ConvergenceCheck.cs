@@ -1,6 +1,7 @@
 using CvInterop.ControlVariates;
 using CvInterop.Diagnostics;
 using CvInterop.Numerics;
+using CvInterop.Sampling;
 using MathNet.Numerics.Distributions;
 
 namespace CvInterop.Estimation;
@@ -31,8 +32,9 @@ internal sealed class ConvergenceCheck
     {
         batching = sums.Batching;
 
-        // A coordinate that is also an integrand is ranked once.
-        int[] others = [.. Enumerable.Range(0, sums.Preview.Dimension).Where(j => !IsIntegrand(sums, j))];
+        // A coordinate that is also an integrand is ranked once, and one that may wander freely not at all.
+        int coordinates = sums.Preview.Traits.HasFlag(TargetTraits.Unidentified) ? 0 : sums.Preview.Dimension;
+        int[] others = [.. Enumerable.Range(0, coordinates).Where(j => !IsIntegrand(sums, j))];
         tested = integrands + others.Length;
 
         // Even independent draws lift the largest of many R-hats, when the chains are short.

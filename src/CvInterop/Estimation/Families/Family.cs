@@ -1,3 +1,5 @@
+using CvInterop.Sampling;
+
 namespace CvInterop.Estimation;
 
 /// <summary>Whether a family's name is followed by an order, as in <c>zv2</c>.</summary>
@@ -29,6 +31,7 @@ internal abstract class Family(string name)
         new KernelFamily("cf", OrderRule.None),
         new KernelFamily("secf", OrderRule.Required),
         new HierarchicalFamily(),
+        new TangentFamily(),
     ];
 
     /// <summary>How a method's name begins.</summary>
@@ -48,6 +51,9 @@ internal abstract class Family(string name)
 
     /// <summary>Finds the mistakes in the options that need no draws.</summary>
     public virtual void Validate(Method method, ReduceOptions options) { }
+
+    /// <summary>Refuses, before any sampling, a kind of recorded noise that it cannot use.</summary>
+    public virtual void RequireNoise(NoiseLayout? noise) { }
 
     public abstract MethodPlan Plan(Method method, PlanContext context);
 

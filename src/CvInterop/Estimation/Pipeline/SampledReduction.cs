@@ -59,6 +59,11 @@ internal sealed class SampledReduction
     public SampledResult Run(IProgress<double>? progress, CancellationToken cancellation)
     {
         var run = new SamplingRun(target, sampler, cancellation) { Store = Store };
+        foreach (Method method in options.ParsedMethods())
+        {
+            method.Family.RequireNoise(run.Walks.Layout.Noise);
+        }
+
         if (sampler.Precision is not null)
         {
             SampledResult precise = new PrecisionRun(run, options, progress)

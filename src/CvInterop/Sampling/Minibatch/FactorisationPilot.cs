@@ -29,6 +29,7 @@ internal sealed class FactorisationPilot
         Start = new double[count];
         Anchor = new double[count];
         Direction = new double[count];
+        Curvatures = new double[count];
         curvatures = new double[count];
         errors = Array.ConvertAll(model.Training, rating => -rating.Value);
         for (int sweep = 0; sweep < Sweeps; sweep++)
@@ -48,7 +49,14 @@ internal sealed class FactorisationPilot
                 TensorPrimitives.Divide<double>(gradient, curvatures, gradient);
                 Vectors.AddScaled(1, gradient, Direction);
                 Vectors.AddScaled(1.0 / Averaged, Start, Anchor);
+                Vectors.AddScaled(1.0 / Averaged, curvatures, Curvatures);
             }
+        }
+
+        for (int first = 0; first < model.Edges[MatrixFactorisation.UserBiases]; first += model.Rank)
+        {
+            Span<double> factors = Curvatures.AsSpan(first, model.Rank);
+            factors.Fill(Vectors.Sum(factors) / model.Rank);
         }
 
         foreach (Rating rating in model.Training)
@@ -73,17 +81,22 @@ internal sealed class FactorisationPilot
     /// <summary>The gradient of half the squared errors of all training ratings, at the anchor.</summary>
     public double[] AnchorGradient => field ??= new double[model.Parameters];
 
+    /// <summary>The potential's mean curvature in each parameter. A user's or item's factors rotate, so they share one.</summary>
+    public double[] Curvatures { get; }
+
     /// <summary>A unit vector within each of U, V, a and b.</summary>
     public double[] Direction { get; }
 
     /// <summary>Each precision's conditional law is Gamma(1 + count / 2, 1 + sum of squares / 2).</summary>
-    public static void DrawPrecisions(
+    /// <returns>Each new precision over its conditional mean, less 1.</returns>
+    public static double[] DrawPrecisions(
         MatrixFactorisation model,
         ReadOnlySpan<double> x,
         Matrix uniforms,
         Span<double> precisions
     )
     {
+        double[] surprises = new double[precisions.Length];
         for (int block = 0; block < precisions.Length; block++)
         {
             bool isNoise = block == model.Dimension;
@@ -92,10 +105,13 @@ internal sealed class FactorisationPilot
                 ? model.SquaredErrors(x, model.Training)
                 : TensorPrimitives.SumOfSquares(x[model.RangeOf(block)]);
             var random = new Random((int)(uniforms[block, 0] * int.MaxValue));
-            precisions[block] = double.IsFinite(squares)
-                ? Gamma.Sample(random, 1 + count / 2.0, 1 + squares / 2)
-                : double.NaN;
+            double shape = 1 + count / 2.0;
+            double rate = 1 + squares / 2;
+            precisions[block] = double.IsFinite(squares) ? Gamma.Sample(random, shape, rate) : double.NaN;
+            surprises[block] = precisions[block] * rate / shape - 1;
         }
+
+        return surprises;
     }
 
     private void Sweep(double[] normals)

@@ -25,6 +25,7 @@ internal sealed class FactorisationWalk : Walk
     private readonly Matrix projections;
     private readonly Matrix error = new(1, 1);
     private readonly double[] gradient;
+    private readonly PropagatedNoise? propagated;
     private long iteration;
 
     private FactorisationWalk(MatrixFactorisation model, SamplerOptions options, FactorisationPilot pilot, int chain)
@@ -50,6 +51,7 @@ internal sealed class FactorisationWalk : Walk
         batches = new Batches(model.Training.Length, options.Batch.Value);
         gradient = new double[model.Parameters];
         projections = new Matrix(model.Dimension, 1);
+        propagated = options.RecordNoise ? new PropagatedNoise(model, options, pilot) : null;
     }
 
     public override long Iteration => iteration;
@@ -58,7 +60,7 @@ internal sealed class FactorisationWalk : Walk
     {
         var pilot = new FactorisationPilot(model, options.Seed, cancellation);
         return new WalkFactory(
-            new RecordLayout(model.Dimension, Values: 1),
+            new RecordLayout(model.Dimension, Values: 1, Noise: options.RecordNoise ? PropagatedNoise.Layout : null),
             (first, _) => new FactorisationWalk(model, options, pilot, first),
             LargestGroup: 1
         );
@@ -67,14 +69,18 @@ internal sealed class FactorisationWalk : Walk
     public override void Step()
     {
         double step = options.Step!.Value;
-        EstimateGradient(batches.From(moving.Next()));
-        Vectors.AddScaled(-step, gradient, position[0]);
-        Vectors.AddScaled(Math.Sqrt(2 * step), normals.Next().Flat[..gradient.Length], position[0]);
+        ReadOnlySpan<int> rows = batches.From(moving.Next());
+        ReadOnlySpan<double> noise = normals.Next().Flat[..gradient.Length];
+        Vectors.AddScaled(-step, EstimateGradient(rows), position[0]);
+        Vectors.AddScaled(Math.Sqrt(2 * step), noise, position[0]);
+        propagated?.AddStep(rows, noise);
         if (++iteration % model.GibbsInterval == 0)
         {
-            FactorisationPilot.DrawPrecisions(model, position[0], gibbs.Next(), precisions[0]);
+            double[] surprises = FactorisationPilot.DrawPrecisions(model, position[0], gibbs.Next(), precisions[0]);
+            propagated?.AddSurprises(surprises);
         }
 
+        propagated?.Arrive(iteration, position[0], precisions[0]);
         if (!double.IsFinite(Vectors.Sum(position[0])))
         {
             throw new RunFailedException(
@@ -89,11 +95,15 @@ internal sealed class FactorisationWalk : Walk
         recorder.Put(DrawTable.Scores, Project(EstimateGradient(batches.From(scoring.Next()))), factor: -1);
         error[0, 0] = model.SquaredErrors(position[0], model.Test) / model.Test.Length;
         recorder.Put(DrawTable.Values, error);
+        if (propagated is not null)
+        {
+            recorder.Put(DrawTable.Noise, propagated.Current);
+        }
     }
 
     public override ChainReport Report(int chain) => new(options.Step!.Value, 1, 0);
 
-    public override IEnumerable<Matrix> StateOf(int chain) => [position, precisions];
+    public override IEnumerable<Matrix> StateOf(int chain) => [position, precisions, .. propagated?.State ?? []];
 
     public override void SkipTo(long iteration)
     {

@@ -30,9 +30,10 @@ internal sealed record RecordLayout(
 
 /// <summary>
 /// A row of recorded noise: the normals that led to the draw; the uniform, if the step could be rejected; and the
-/// factor on the normals, which is one number, one for each coordinate, or a matrix.
+/// factor on the normals, which is one number, one for each coordinate, or a matrix. Where the noise is too large to
+/// keep, series of <see cref="PropagatedNoise"/> stand in place of the normals.
 /// </summary>
-internal sealed record NoiseLayout(int Normals, bool HasUniform, int Scales, bool IsMatrix = false)
+internal sealed record NoiseLayout(int Normals, bool HasUniform, int Scales, bool IsMatrix = false, bool IsPropagated = false)
 {
     public int FirstScale => Normals + (HasUniform ? 1 : 0);
 

@@ -13,6 +13,12 @@ internal sealed class MartingaleFamily() : Family("martingale")
 
     public override bool NeedsNoise => true;
 
+    public override void RequireNoise(NoiseLayout? noise) =>
+        Require.That(
+            noise is not { IsPropagated: true },
+            "Martingale control variates need full gradients. For a matrix factorisation, use the method tangent."
+        );
+
     public override MethodPlan Plan(Method method, PlanContext context) =>
         new SingleCandidate(method, Build(method, context.Preview));
 
@@ -27,9 +33,10 @@ internal sealed class MartingaleFamily() : Family("martingale")
         }
     }
 
-    private static MartingaleCandidate Build(Method method, Preview preview)
+    private MartingaleCandidate Build(Method method, Preview preview)
     {
         NoiseLayout noise = MartingaleCorrection.NoiseOf(preview.Chains);
+        RequireNoise(noise);
         var frame = Frame.Of(
             preview.PilotPoints,
             preview.Options.CoordinateIndices(preview.Chains.Names),
