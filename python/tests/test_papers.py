@@ -74,3 +74,6 @@ def test_matrix_factorisation_estimates_its_test_error():
     result = cv.reduce(cv.sample(model, step=2e-5, batch=200, draws=1000), method="esv1")
     assert result.integrands == ["test_mse"]
     assert result.estimate[0] + 4 * result.mcse[0] < model.baseline_error
+    corrected = cv.reduce(cv.sample(model, step=2e-5, batch=200, draws=1000, record_noise=True))
+    assert corrected.chosen[0].startswith("tangent")
+    assert abs(corrected.estimate[0] - result.estimate[0]) < 4 * result.mcse[0]

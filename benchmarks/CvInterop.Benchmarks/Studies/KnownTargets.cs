@@ -52,6 +52,9 @@ internal static class KnownTargets
         return new KnownTarget("banknote", potential, grid.Means) { Quantile = grid.Quantile };
     }
 
+    /// <summary>x1 and x2 - x1^2 are independent standard normals. MALA seldom reaches the ends of its curve.</summary>
+    public static KnownTarget Banana() => new("banana", new Potential(BananaPotential, 2, isThreadSafe: true), [0, 1]);
+
     /// <summary>x1 - 1 and x2 - x1 are independent standard normals.</summary>
     public static KnownTarget Gaussian() =>
         new("Gaussian", new Potential(GaussianPotential, 2, isThreadSafe: true), [1, 1])
@@ -75,6 +78,14 @@ internal static class KnownTargets
 
     private static IPotential Load(string examples, string file) =>
         (IPotential)new ExperimentLoader().Load(Path.Combine(examples, file)).Target;
+
+    private static double BananaPotential(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        double across = x[1] - x[0] * x[0];
+        gradient[0] = x[0] - 2 * x[0] * across;
+        gradient[1] = across;
+        return (x[0] * x[0] + across * across) / 2;
+    }
 
     private static double GaussianPotential(ReadOnlySpan<double> x, Span<double> gradient)
     {

@@ -4,7 +4,7 @@ import warnings
 from itertools import chain
 
 from .._errors import CvInteropWarning
-from . import against_reference, against_user, hierarchies, papers
+from . import against_reference, against_user, factorisation, hierarchies, papers
 
 
 def main(tolerance: float, experiment: str = "", against: str = "") -> int:
@@ -13,7 +13,7 @@ def main(tolerance: float, experiment: str = "", against: str = "") -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CvInteropWarning)
         print(f"{'compared':56}{'difference':>12}")
-        built_in = chain(against_reference.rows(), hierarchies.rows(), papers.rows())
+        built_in = chain(against_reference.rows(), hierarchies.rows(), papers.rows(), factorisation.rows())
         rows = against_user.rows(experiment, against) if experiment else built_in
         for name, difference in rows:
             passes = difference <= tolerance

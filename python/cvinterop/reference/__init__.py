@@ -3,10 +3,22 @@
 They are for reading and for `cvinterop crosscheck`, not for work: slow, unchecked, and free of the core.
 """
 
-from . import estimators, hierarchies, kernels, martingales, minibatch, quadrature, samplers, targets, variance
+from . import (
+    estimators,
+    factorisation,
+    hierarchies,
+    kernels,
+    martingales,
+    minibatch,
+    quadrature,
+    samplers,
+    targets,
+    variance,
+)
 
 __all__ = [
     "estimators",
+    "factorisation",
     "hierarchies",
     "kernels",
     "martingales",

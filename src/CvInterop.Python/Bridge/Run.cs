@@ -31,7 +31,14 @@ public sealed class Run(string keywords, Target target)
     /// <summary>Once prepared: the layout of the recorded noise, which Python hands back with the chains.</summary>
     public int[] NoiseLayout =>
         prepared!.Walks.Layout.Noise is { } noise
-            ? [noise.Normals, noise.HasUniform ? 1 : 0, noise.Scales, noise.IsMatrix ? 1 : 0, noise.IsPropagated ? 1 : 0]
+            ?
+            [
+                noise.Normals,
+                noise.HasUniform ? 1 : 0,
+                noise.Scales,
+                noise.IsMatrix ? 1 : 0,
+                noise.IsPropagated ? 1 : 0,
+            ]
             : [];
 
     /// <summary>Finds the start, and returns the widths of the draws, scores, values, weights, noise and log densities.</summary>

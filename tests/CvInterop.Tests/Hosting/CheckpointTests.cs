@@ -68,6 +68,7 @@ public sealed class CheckpointTests : IDisposable
     [InlineData(
         "matrix-factorisation.toml",
         "sampler={kind='sgld-fp', step=1e-4, batch=50, chains=2, burn_in=600, draws=1200}",
+        "estimate.fit='train'",
         "estimate.train_draws=700",
         "target={kind='matrix-factorisation', gibbs_interval=100, simulate={rows=900, users=20, items=20}}"
     )]

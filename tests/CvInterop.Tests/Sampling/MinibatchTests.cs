@@ -118,8 +118,7 @@ public class MinibatchTests
         Experiment experiment = Models.Load(
             "matrix-factorisation.toml",
             "target={kind='matrix-factorisation', rank=3, simulate={rows=6000, users=60, items=80}}",
-            $"sampler={{kind='{sampler}', step=1e-4, batch=500, chains=3, burn_in=2000, draws=1000}}",
-            "estimate.train_draws=1000"
+            $"sampler={{kind='{sampler}', step=1e-4, batch=500, chains=3, burn_in=2000, draws=1000}}"
         );
         Assert.All(new ExperimentRunner().Run(experiment).Runs[0].Estimates, estimate =>
             Assert.InRange(

@@ -33,7 +33,13 @@ internal sealed record RecordLayout(
 /// factor on the normals, which is one number, one for each coordinate, or a matrix. Where the noise is too large to
 /// keep, series of <see cref="PropagatedNoise"/> stand in place of the normals.
 /// </summary>
-internal sealed record NoiseLayout(int Normals, bool HasUniform, int Scales, bool IsMatrix = false, bool IsPropagated = false)
+internal sealed record NoiseLayout(
+    int Normals,
+    bool HasUniform,
+    int Scales,
+    bool IsMatrix = false,
+    bool IsPropagated = false
+)
 {
     public int FirstScale => Normals + (HasUniform ? 1 : 0);
 

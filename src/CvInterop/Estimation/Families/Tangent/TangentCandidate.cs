@@ -10,7 +10,10 @@ internal sealed class TangentCandidate(string family, int series) : Candidate($"
     public override Correction Fit(TrainingSet training)
     {
         RunSums sums = training.Sums;
-        int[] batches = [.. Enumerable.Range(0, sums.Batching.Batches).Where(batch => training.HeldOut?.Contains(batch) is not true)];
+        int[] batches =
+        [
+            .. Enumerable.Range(0, sums.Batching.Batches).Where(batch => training.HeldOut?.Contains(batch) is not true),
+        ];
 
         // The batches' sizes stand for the constant.
         var design = new Matrix(series + 1, batches.Length);

@@ -16,7 +16,8 @@ internal sealed class TangentCorrection(Matrix coefficients) : Correction
     /// <summary>The batch sums of the recorded series, a row each.</summary>
     public static Matrix SumsOf(RunSums run) => run.Preview.Shared.Get(nameof(TangentCorrection), () => AddUp(run));
 
-    public override void Request(SumsLayout layout) => TangentFamily.RequirePropagated(layout.Preview.Chains.Report?.Noise);
+    public override void Request(SumsLayout layout) =>
+        TangentFamily.RequirePropagated(layout.Preview.Chains.Report?.Noise);
 
     public override void AddTo(CorrectedSums corrected, Range batches, Threads threads) =>
         Products.AddCombinations(
@@ -30,7 +31,9 @@ internal sealed class TangentCorrection(Matrix coefficients) : Correction
 
     public override Correction Only(IReadOnlyList<bool> isKept) =>
         new TangentCorrection(
-            Matrix.Create(coefficients.Rows, coefficients.Columns, (response, j) => isKept[response] ? coefficients[response, j] : 0)
+            Matrix.Create(coefficients.Rows, coefficients.Columns, (response, j) =>
+                isKept[response] ? coefficients[response, j] : 0
+            )
         );
 
     private static Matrix AddUp(RunSums run)

@@ -8,8 +8,8 @@ namespace CvInterop.Estimation;
 /// </summary>
 internal sealed class TangentFamily() : Family("tangent")
 {
-    // The sampler puts the most useful series first. A short run supports no more than those.
-    private const int LeadingSeries = 4;
+    // The first series of each sensitivity do most of the work, and a short run supports no more than those.
+    private const int LeadingSeries = TestErrorSensitivities.Count;
 
     public override bool NeedsNoise => true;
 
@@ -31,7 +31,10 @@ internal sealed class TangentFamily() : Family("tangent")
     {
         if (context.Preview.Chains.Report?.Noise is { IsPropagated: true } noise)
         {
-            yield return Ladder.OfOneRung(new TangentCandidate(Name, LeadingSeries), new TangentCandidate(Name, noise.Width));
+            yield return Ladder.OfOneRung(
+                new TangentCandidate(Name, LeadingSeries),
+                new TangentCandidate(Name, noise.Width)
+            );
         }
     }
 }

@@ -81,8 +81,14 @@ internal sealed class FactorTables(MatrixFactorisation model)
         }
     }
 
-    private readonly struct HessianKernel(int users, Matrix point, Rating[] ratings, Matrix direction, double factor, Matrix sum)
-        : IKernel
+    private readonly struct HessianKernel(
+        int users,
+        Matrix point,
+        Rating[] ratings,
+        Matrix direction,
+        double factor,
+        Matrix sum
+    ) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<V>()

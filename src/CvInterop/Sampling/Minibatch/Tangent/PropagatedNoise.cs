@@ -14,19 +14,12 @@ internal sealed class PropagatedNoise
     // The sensitivities cost several passes over all the ratings, and change over hundreds of steps.
     private const int Interval = 20;
 
-    // The first few do most of the work. Each coupling acts one stage later than what it couples.
-    private static readonly (Sensitivity Sensitivity, int Stage)[] Series =
+    // Each coupling acts one stage later than what it couples. The second set, a stage later still, lets the fit
+    // correct the rates.
+    private static readonly (int Sensitivity, int Stage)[] Series =
     [
-        (Sensitivity.Gradient, 0),
-        (Sensitivity.Forecast, 0),
-        (Sensitivity.Coupling, 1),
-        (Sensitivity.SecondCoupling, 2),
-        (Sensitivity.Gradient, 1),
-        (Sensitivity.Forecast, 1),
-        (Sensitivity.Forecast, 2),
-        (Sensitivity.Coupling, 0),
-        (Sensitivity.Coupling, 2),
-        (Sensitivity.SecondCoupling, 1),
+        .. Enumerable.Range(0, TestErrorSensitivities.Count).Select(k => (k, FirstStageOf(k))),
+        .. Enumerable.Range(0, TestErrorSensitivities.Count).Select(k => (k, FirstStageOf(k) + 1)),
     ];
 
     // The precisions whose updates move the test error: those of the factors.
@@ -54,8 +47,13 @@ internal sealed class PropagatedNoise
         tables = new FactorTables(model);
         sensitivities = new TestErrorSensitivities(model, tables, pilot.Curvatures);
         double[] rates = GroupRates(pilot.Curvatures);
-        ofSensitivities = Array.ConvertAll(Enum.GetValues<Sensitivity>(), _ => new RelaxationFilter(rates));
-        ofPrecisions = Array.ConvertAll(Precisions, _ => new RelaxationFilter([(double)Interval / model.GibbsInterval]));
+        ofSensitivities =
+        [
+            .. Enumerable.Range(0, TestErrorSensitivities.Count).Select(_ => new RelaxationFilter(rates)),
+        ];
+        ofPrecisions = Array.ConvertAll(Precisions, _ => new RelaxationFilter([
+            (double)Interval / model.GibbsInterval,
+        ]));
         if (options.Kind is SamplerKind.SgldFp)
         {
             anchor = tables.New();
@@ -115,6 +113,8 @@ internal sealed class PropagatedNoise
         }
     }
 
+    private static int FirstStageOf(int sensitivity) => Math.Max(0, sensitivity - TestErrorSensitivities.Forecast);
+
     /// <summary>A row's factors form one group, and its bias the next.</summary>
     private double[] GroupRates(double[] curvatures)
     {
@@ -145,15 +145,15 @@ internal sealed class PropagatedNoise
         FillDisplacements();
         sensitivities.Compute(start, startPrecisions[0]);
         var totals = new Matrix(ofSensitivities.Length, RelaxationFilter.Stages);
-        foreach (Sensitivity sensitivity in Enum.GetValues<Sensitivity>())
+        for (int sensitivity = 0; sensitivity < ofSensitivities.Length; sensitivity++)
         {
             FillKicks(sensitivities[sensitivity]);
-            ofSensitivities[(int)sensitivity].Advance(kicks, totals[(int)sensitivity]);
+            ofSensitivities[sensitivity].Advance(kicks, totals[sensitivity]);
         }
 
         for (int i = 0; i < Series.Length; i++)
         {
-            Current[i, 0] = totals[(int)Series[i].Sensitivity, Series[i].Stage];
+            Current[i, 0] = totals[Series[i].Sensitivity, Series[i].Stage];
         }
 
         // A precision acts through the parameters, and so one stage late.

@@ -10,7 +10,7 @@ namespace CvInterop.Sampling;
 /// <param name="rates">For each group, the logarithm of the factor by which it forgets in one advance.</param>
 internal sealed class RelaxationFilter(double[] rates)
 {
-    public const int Stages = 3;
+    public const int Stages = 6;
 
     private readonly double[] kept = Array.ConvertAll(rates, rate => Math.Exp(-rate));
 

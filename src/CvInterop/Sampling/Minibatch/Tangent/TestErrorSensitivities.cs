@@ -4,28 +4,20 @@ using CvInterop.Targets;
 
 namespace CvInterop.Sampling;
 
-/// <summary>The directions in which a kick to a factorisation's parameters changes its later test error.</summary>
-internal enum Sensitivity
-{
-    /// <summary>The gradient of the test error.</summary>
-    Gradient,
-
-    /// <summary>The same, where the chain is expected to be while the kick lasts.</summary>
-    Forecast,
-
-    /// <summary>What the kick does to that by moving the parameters that share ratings with its own.</summary>
-    Coupling,
-
-    /// <summary>The same, one link further.</summary>
-    SecondCoupling,
-}
-
 /// <summary>
-/// Computes each <see cref="Sensitivity"/> at a point. The couplings are the first terms of the Neumann series for the
-/// inverse Hessian about its diagonal.
+/// The directions in which a kick to a factorisation's parameters changes its later test error. The first is the test
+/// error's gradient, and the second that gradient where the chain is expected to be while the kick lasts. Each further
+/// one is what a kick does to the last by moving the parameters that share ratings with its own. Those are the terms of
+/// the Neumann series for the inverse Hessian about its diagonal.
 /// </summary>
 internal sealed class TestErrorSensitivities
 {
+    public const int Gradient = 0;
+    public const int Forecast = 1;
+
+    /// <summary>With more, the Hessian has changed before they come to act.</summary>
+    public const int Count = 6;
+
     private readonly MatrixFactorisation model;
     private readonly FactorTables tables;
     private readonly Matrix[] fields;
@@ -40,7 +32,7 @@ internal sealed class TestErrorSensitivities
     {
         this.model = model;
         this.tables = tables;
-        fields = Array.ConvertAll(Enum.GetValues<Sensitivity>(), _ => tables.New());
+        fields = [.. Enumerable.Range(0, Count).Select(_ => tables.New())];
         inverseCurvatures = tables.New();
         priorPrecisions = tables.New();
         direction = tables.New();
@@ -48,24 +40,26 @@ internal sealed class TestErrorSensitivities
     }
 
     /// <summary>Its entries for the constants mean nothing.</summary>
-    public Matrix this[Sensitivity sensitivity] => fields[(int)sensitivity];
+    public Matrix this[int sensitivity] => fields[sensitivity];
 
     public void Compute(Matrix point, ReadOnlySpan<double> precisions)
     {
         double noise = precisions[^1];
         FillPriorPrecisions(precisions);
-        this[Sensitivity.Gradient].Flat.Clear();
-        tables.AddGradient(point, model.Test, [], 2.0 / model.Test.Length, this[Sensitivity.Gradient]);
+        this[Gradient].Flat.Clear();
+        tables.AddGradient(point, model.Test, [], 2.0 / model.Test.Length, this[Gradient]);
 
         // A Newton step for each parameter alone leads to its mean given the others.
         Vectors.Multiply(priorPrecisions.Flat, point.Flat, direction.Flat);
         tables.AddGradient(point, model.Training, [], noise, direction);
         Vectors.Multiply(direction.Flat, inverseCurvatures.Flat, direction.Flat);
-        this[Sensitivity.Forecast].Flat.Clear();
+        this[Forecast].Flat.Clear();
         Simd.Run(new ForecastKernel(this, point));
 
-        Couple(point, noise, this[Sensitivity.Forecast], this[Sensitivity.Coupling]);
-        Couple(point, noise, this[Sensitivity.Coupling], this[Sensitivity.SecondCoupling]);
+        for (int next = Forecast + 1; next < Count; next++)
+        {
+            Couple(point, noise, fields[next - 1], fields[next]);
+        }
     }
 
     /// <summary>coupled = field - Hessian (field / curvatures).</summary>
@@ -115,13 +109,15 @@ internal sealed class TestErrorSensitivities
             where V : struct, ILanes<V>
         {
             Matrix inverses = owner.inverseCurvatures;
-            Matrix field = owner[Sensitivity.Forecast];
+            Matrix field = owner[Forecast];
             double weight = 2.0 / owner.model.Test.Length;
             int bias = owner.tables.BiasColumn(own);
-            double ofBias = field[own, bias] + weight * (Predict<V>(own, partner, inverses[own, bias], forecasts) - value);
+            double ofBias =
+                field[own, bias] + weight * (Predict<V>(own, partner, inverses[own, bias], forecasts) - value);
 
             V pull = weight * (Predict<V>(own, partner, inverses[own, 0], forecasts) - value);
-            V variance = weight * 2 * inverses[own, 0] * inverses[partner, 0] / (inverses[partner, 0] + 2 * inverses[own, 0]);
+            V variance =
+                weight * 2 * inverses[own, 0] * inverses[partner, 0] / (inverses[partner, 0] + 2 * inverses[own, 0]);
             for (int k = 0; k < point.Columns; k += V.Count)
             {
                 V gradient = V.MultiplyAdd(pull, forecasts.Load<V>(1, k), variance * forecasts.Load<V>(0, k));
@@ -139,8 +135,8 @@ internal sealed class TestErrorSensitivities
             V prediction = 0.0;
             for (int k = 0; k < point.Columns; k += V.Count)
             {
-                V first = Forecast(own, k, lasting);
-                V second = Forecast(partner, k, lasting);
+                V first = Expected(own, k, lasting);
+                V second = Expected(partner, k, lasting);
                 forecasts.Store(0, k, first);
                 forecasts.Store(1, k, second);
                 prediction = V.MultiplyAdd(first, second, prediction);
@@ -150,7 +146,7 @@ internal sealed class TestErrorSensitivities
         }
 
         [MethodImpl(Simd.Inline)]
-        private V Forecast<V>(int row, int k, V lasting)
+        private V Expected<V>(int row, int k, V lasting)
             where V : struct, ILanes<V>
         {
             V share = lasting / (lasting + owner.inverseCurvatures.Load<V>(row, k));
