@@ -88,7 +88,11 @@ internal sealed class Checkpoint
                     $"Cannot resume: {what} has changed. {Advice}"
                 );
             RequireUnchanged("settings", fingerprint.Settings, "the experiment");
-            RequireUnchanged("data", fingerprint.Data, "the data");
+            if (format > 1 || !HasScoresOfTarget())
+            {
+                RequireUnchanged("data", fingerprint.Data, "the data");
+            }
+
             if (format > 1)
             {
                 RequireUnchanged("code", fingerprint.Code, "the basis or an integrand's function");
@@ -101,6 +105,22 @@ internal sealed class Checkpoint
         {
             throw new InvalidInputException($"Cannot resume: {ManifestPath} is damaged. {Advice}", exception);
         }
+    }
+
+    /// <summary>Whether a first chain of format 1 holds a gradient that the target gives again.</summary>
+    private bool HasScoresOfTarget()
+    {
+        ChainSnapshot? FirstOf(string stage) =>
+            Path.Combine(folder, $"run0-{stage}-0.chain") is var path && File.Exists(path)
+                ? new ChainFile(path, format: 1, fingerprint).Read(out _)
+                : null;
+
+        // A streamed stage keeps no draws, but its preview does.
+        ChainSnapshot? kept = FirstOf("training-preview")
+            ?? FirstOf("training")
+            ?? FirstOf("main-preview")
+            ?? FirstOf("main");
+        return kept is not null && fingerprint.Scores?.Matches(kept) is true;
     }
 
     private sealed class Store(Checkpoint checkpoint, int run) : ChainStore

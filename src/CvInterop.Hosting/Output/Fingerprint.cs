@@ -18,6 +18,9 @@ internal sealed record Fingerprint(string Settings, string Data, string Code)
     // A target is probed this far from the start, where a gradient of zero would say little.
     private const double ProbeReach = 0.01;
 
+    /// <summary>For an experiment that was made in code, a second way to recognise its target.</summary>
+    public ScoreProbe? Scores { get; private init; }
+
     public static Fingerprint Of(Experiment experiment, bool savesDraws)
     {
         string HashOfSettings(string settings) => Hash(Encoding.UTF8.GetBytes($"{settings}\n{savesDraws}"));
@@ -34,7 +37,10 @@ internal sealed record Fingerprint(string Settings, string Data, string Code)
             HashOfSettings(Describe(experiment)),
             Hash(ProbeTarget(experiment)),
             Hash(new CodeProbe(experiment).Bytes())
-        );
+        )
+        {
+            Scores = ScoreProbe.For(experiment),
+        };
     }
 
     /// <summary>The settings of an experiment that was made in code.</summary>
@@ -90,7 +96,7 @@ internal sealed record Fingerprint(string Settings, string Data, string Code)
 
     private static byte[] ProbeTarget(Experiment experiment)
     {
-        ITarget target = experiment.Target;
+        ITarget target = (experiment.Target as Regression)?.OnLibrary() ?? experiment.Target;
         double[] point = new double[target.Dimension];
         for (int j = 0; j < point.Length; j++)
         {

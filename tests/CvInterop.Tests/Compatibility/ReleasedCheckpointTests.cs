@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.IO.Compression;
 using CvInterop.Hosting;
 using CvInterop.Sampling;
+using CvInterop.Targets;
 
 namespace CvInterop.Tests.Compatibility;
 
@@ -71,6 +72,34 @@ public sealed class ReleasedCheckpointTests : IDisposable
 
         Run(Name, Resuming with { Resume = false, Overwrite = true, Distribute = Note });
         Assert.Equal([true, true, false], usesFormat1);
+    }
+
+    [Fact]
+    public void A_target_whose_last_bits_have_changed_is_known_by_its_scores_and_another_is_refused()
+    {
+        const string Name = "made-in-code";
+        Unpack(Name);
+        Experiment released = Release.Cases.ExperimentOf(Name);
+        Experiment Scaled(double factor)
+        {
+            double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
+            {
+                (double value, double[] slopes) = ((IPotential)released.Target).At([.. point]);
+                Array.ConvertAll(slopes, slope => factor * slope).CopyTo(gradient);
+                return factor * value;
+            }
+
+            return released with
+            {
+                Target = new Potential(Evaluate, released.Target.Dimension),
+            };
+        }
+
+        Expect.Refuses(() => new ExperimentRunner().Run(Scaled(1.000001), Resuming), "the data has changed");
+        Release.ExpectItsEstimates(
+            $"checkpoints/{Name}",
+            new ExperimentRunner().Run(Scaled(1 + 1e-15), Resuming).Runs[0]
+        );
     }
 
     [Fact]

@@ -71,25 +71,17 @@ internal readonly struct ProbitLoss : ILoss
     public static void ScaledTail<V>(V a, out V p, out V q)
         where V : struct, ILanes<V>
     {
-        // The even and the odd powers go apart, which halves the chain of dependent operations.
-        V z = a * a;
-        V evenP = V.MultiplyAdd(
-            V.MultiplyAdd(z, 3.3082603439678604e-07, 0.00014124405840621084),
-            z,
-            0.008696293186982517
-        );
-        V oddP = V.MultiplyAdd(z, 9.710377715135177e-06, 0.0013197862586303971);
-        V evenQ = V.MultiplyAdd(V.MultiplyAdd(z, 2.434030733810463e-05, 0.003332553859693231), z, 0.10857284046558037);
-        V oddQ = V.MultiplyAdd(V.MultiplyAdd(z, 8.292578918030318e-07, 0.00035487560831643004), z, 0.02215076222132949);
-        evenP = Horner(evenP, z, 0.15040925003249742, 0.7266730064732032, 0.5);
-        oddP = Horner(oddP, z, 0.0420139310546686, 0.3942250201937332, 0.8575720720483332);
-        evenQ = Horner(evenQ, z, 1.0871158881016418, 2.958452817440108, 1.0);
-        oddQ = Horner(oddQ, z, 0.39811865241082517, 2.1584010351053373, 2.513028704899533);
-        p = V.MultiplyAdd(oddP, a, evenP);
-        q = V.MultiplyAdd(oddQ, a, evenQ);
+        p = V.MultiplyAdd(a, 3.3082603439678604e-07, 9.710377715135177e-06);
+        q = V.MultiplyAdd(V.MultiplyAdd(a, 8.292578918030318e-07, 2.434030733810463e-05), a, 0.00035487560831643004);
+        p = Horner(p, a, 0.00014124405840621084, 0.0013197862586303971, 0.008696293186982517);
+        q = Horner(q, a, 0.003332553859693231, 0.02215076222132949, 0.10857284046558037);
+        p = Horner(p, a, 0.0420139310546686, 0.15040925003249742, 0.3942250201937332);
+        q = Horner(q, a, 0.39811865241082517, 1.0871158881016418, 2.1584010351053373);
+        p = Horner(p, a, 0.7266730064732032, 0.8575720720483332, 0.5);
+        q = Horner(q, a, 2.958452817440108, 2.513028704899533, 1.0);
     }
 
-    /// <summary>Three more steps of Horner's scheme.</summary>
+    /// <summary>Three more steps of Horner's scheme. Two polynomials that take turns keep the processor busy.</summary>
     [MethodImpl(Simd.Inline)]
     private static V Horner<V>(V sum, V x, double c2, double c1, double c0)
         where V : struct, ILanes<V> => V.MultiplyAdd(V.MultiplyAdd(V.MultiplyAdd(sum, x, c2), x, c1), x, c0);

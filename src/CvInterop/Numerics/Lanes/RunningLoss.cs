@@ -22,33 +22,15 @@ internal struct RunningLoss<V>
             };
     }
 
+    /// <summary>Adds the losses of some margins, and returns their slopes.</summary>
     [MethodImpl(Simd.Inline)]
-    public static RunningLoss<V> Joined(RunningLoss<LanePair<V>> pair)
-    {
-        var joined = new RunningLoss<V>
-        {
-            Sum = pair.Sum.Left,
-            Product = pair.Product.Left,
-            Divisor = pair.Divisor.Left,
-        };
-        joined.Add(pair.Sum.Right, pair.Product.Right, pair.Divisor.Right);
-        return joined;
-    }
-
-    /// <summary>Adds the losses of a vector of margins, and leaves their slopes in their place.</summary>
-    [MethodImpl(Simd.Inline)]
-    public void Add<TLoss>(ref double margins, nint at)
+    public V Add<TLoss>(V margins)
         where TLoss : ILoss
     {
-        V.Store(TLoss.Evaluate(V.Load(in margins, at), out V direct, out V excess, out V divisor), ref margins, at);
-        Add(direct, excess, divisor);
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private void Add(V direct, V excess, V divisor)
-    {
+        V slopes = TLoss.Evaluate(margins, out V direct, out V excess, out V divisor);
         Sum += direct;
         Product = V.MultiplyAdd(Product, divisor + excess, Divisor * excess);
         Divisor *= divisor;
+        return slopes;
     }
 }

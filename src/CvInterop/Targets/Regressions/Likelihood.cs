@@ -7,18 +7,15 @@ namespace CvInterop.Targets;
 internal abstract class Likelihood
 {
     // From here on a native matrix product keeps up with our three passes on narrow vectors.
-    private const int WideDimension = 256;
+    protected const int WideDimension = 256;
 
     public abstract int Dimension { get; }
 
-    /// <summary>The quickest way to evaluate the data on a back end.</summary>
-    public static Likelihood For<TLoss>(Likelihood<TLoss> data)
-        where TLoss : ILoss =>
-        data.Dimension >= WideDimension
-        && !LinearAlgebra.OwnProductsSuffice
-        && LinearAlgebra.Current is NativeLinearAlgebra native
-            ? new PanelLikelihood<TLoss>(data, native)
-            : data;
+    /// <summary>The quickest way to evaluate the data on this processor.</summary>
+    public Likelihood Quickest() => LinearAlgebra.OwnProductsSuffice ? this : OnLibrary();
+
+    /// <summary>The same data, on the native library if there is one and they are wide.</summary>
+    public virtual Likelihood OnLibrary() => this;
 
     /// <summary>Adds the sum and its gradient at each point.</summary>
     public abstract void Add(in PointTable points, Span<double> values, in PointTable gradients);
@@ -62,6 +59,11 @@ internal sealed class Likelihood<TLoss> : Likelihood
     public override int Dimension { get; }
 
     public ReadOnlySpan<Matrix> Tiles => tiles;
+
+    public override Likelihood OnLibrary() =>
+        Dimension >= WideDimension && LinearAlgebra.Current is NativeLinearAlgebra native
+            ? new PanelLikelihood<TLoss>(this, native)
+            : this;
 
     [MethodImpl(Simd.Hot)]
     public override void Add(in PointTable points, Span<double> values, in PointTable gradients) =>
@@ -150,27 +152,37 @@ internal sealed class Likelihood<TLoss> : Likelihood
         for (nint start = 0, end; start < rows; start = end)
         {
             end = Math.Min(rows, start + TLoss.FactorsPerLogarithm * V.Count);
-            for (int k = 0; k < values.Length; k++)
+            int paired = 0;
+
+            // Only AVX-512 has the registers for a pair, and the JIT cannot inline two of a longer formula.
+            if (typeof(V) == typeof(Lanes512) && typeof(TLoss) == typeof(LogisticLoss))
+            {
+                for (; paired + 1 < values.Length; paired += 2)
+                {
+                    ref double left = ref Unsafe.Add(ref margins, paired * stride);
+                    ref double right = ref Unsafe.Add(ref left, stride);
+                    var losses = RunningLoss<LanePair<V>>.Zero;
+                    for (nint i = start; i < end; i += V.Count)
+                    {
+                        LanePair<V> slopes = losses.Add<TLoss>(new(V.Load(in left, i), V.Load(in right, i)));
+                        V.Store(slopes.Left, ref left, i);
+                        V.Store(slopes.Right, ref right, i);
+                    }
+
+                    sums[paired] = losses.Sum.Left;
+                    sums[paired + 1] = losses.Sum.Right;
+                    products[paired] = losses.Product.Left / losses.Divisor.Left;
+                    products[paired + 1] = losses.Product.Right / losses.Divisor.Right;
+                }
+            }
+
+            for (int k = paired; k < values.Length; k++)
             {
                 ref double own = ref Unsafe.Add(ref margins, k * stride);
                 var losses = RunningLoss<V>.Zero;
-                nint i = start;
-
-                // Only AVX-512 has the registers for a pair, and the JIT cannot inline two of a longer formula.
-                if (typeof(V) == typeof(Lanes512) && typeof(TLoss) == typeof(LogisticLoss))
+                for (nint i = start; i < end; i += V.Count)
                 {
-                    var paired = RunningLoss<LanePair<V>>.Zero;
-                    for (; i + V.Count < end; i += 2 * V.Count)
-                    {
-                        paired.Add<TLoss>(ref own, i);
-                    }
-
-                    losses = RunningLoss<V>.Joined(paired);
-                }
-
-                for (; i < end; i += V.Count)
-                {
-                    losses.Add<TLoss>(ref own, i);
+                    V.Store(losses.Add<TLoss>(V.Load(in own, i)), ref own, i);
                 }
 
                 sums[k] = losses.Sum;

@@ -114,6 +114,9 @@ public sealed class Regression : SumPotential, IBuiltInPotential, ILanePotential
         }
     }
 
+    /// <summary>The same posterior, evaluated to the bit as the fingerprints of saved checkpoints expect.</summary>
+    internal Regression OnLibrary() => new(likelihood.OnLibrary(), () => ByRow, Rows, PriorVariance);
+
     [MethodImpl(Simd.Inline)]
     private void Evaluate(PointTable points, Span<double> values, PointTable gradients)
     {
@@ -148,7 +151,7 @@ public sealed class Regression : SumPotential, IBuiltInPotential, ILanePotential
     {
         var tiled = new Likelihood<TLoss>(predictors, scales, offsets);
         int rows = scales.Length;
-        return new Regression(Likelihood.For(tiled), () => new RowLikelihood<TLoss>(tiled, rows), rows, priorVariance)
+        return new Regression(tiled.Quickest(), () => new RowLikelihood<TLoss>(tiled, rows), rows, priorVariance)
         {
             IsBinary = typeof(TLoss) != typeof(SquaredLoss),
         };
