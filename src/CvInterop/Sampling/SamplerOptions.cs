@@ -171,7 +171,12 @@ public sealed record SamplerOptions
             filled = filled with { Batch = Batch ?? Math.Min(DefaultBatch, rows.Value) };
         }
 
-        filled = filled with { BurnIn = GivenBurnIn ?? DefaultBurnInFor(target.Dimension) };
+        if (filled is { Kind: SamplerKind.Nuts, Step: null, Precision: not null, GivenBurnIn: null })
+        {
+            int forAxes = NutsSchedule.BurnInForAxes(target.Dimension);
+            filled = filled with { BurnIn = Math.Clamp(forAxes, ShortBurnIn, DefaultBurnIn) };
+        }
+
         filled.ValidateForNuts();
         filled.ValidatePrecision();
         filled.Validate(target.Dimension);
@@ -184,11 +189,6 @@ public sealed record SamplerOptions
         RunSize.RequireFeasible(Chains, Draws, target.Dimension);
         return filled;
     }
-
-    private int DefaultBurnInFor(int dimension) =>
-        this is { Kind: SamplerKind.Nuts, Step: null, Precision: not null }
-            ? Math.Clamp(NutsSchedule.BurnInForAxes(dimension), ShortBurnIn, DefaultBurnIn)
-            : DefaultBurnIn;
 
     private void ValidateForNuts()
     {

@@ -93,7 +93,12 @@ public class PipelineTests
     [Fact]
     public void Auto_tries_diagonal_cubics_on_many_skewed_coordinates()
     {
-        var options = new ReduceOptions { Methods = ["zv2-diagonal", "auto"] };
+        // The hierarchical family has powers of single coordinates too, so either might win.
+        var options = new ReduceOptions
+        {
+            Methods = ["zv2-diagonal", "auto"],
+            Families = [.. Family.All.Where(family => family is not HierarchicalFamily)],
+        };
         Chains chains = LogGammas(dimension: 20, seed: 1);
         Result result = Reducer.Reduce(chains, options);
         Assert.All(chains.Names, name => Assert.Matches("^zv[3-9]-diagonal", result.Find(name).Chosen));
