@@ -190,7 +190,8 @@ class Chains:
                 handle.Add("log_densities", lend(self.log_densities[..., np.newaxis]))
             if origin.settings is not None:
                 statistics = np.column_stack([self._of_each_chain(name) for name in STATISTICS])
-                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics), list(origin.notes), origin.traits)
+                notes = list(origin.notes)
+                handle.MadeBy(origin.settings, origin.noise_layout, buffer(statistics), notes, origin.traits)
             if origin.is_unadjusted:
                 handle.MarkUnadjusted()
             for code, message in origin.warnings:
