@@ -11,6 +11,7 @@
 using Eigen::VectorXd;
 using Names = std::vector<std::string>;
 using Shapes = std::vector<std::vector<size_t>>;
+using Tree = boost::property_tree::ptree;
 
 // stanc writes this function.
 stan::model::model_base& new_model(stan::io::var_context& data, unsigned int seed, std::ostream* prints);
@@ -36,19 +37,36 @@ int call(char** message, Work work) {
     return status;
 }
 
-// These headers read data in R's dump format only. Scalars and vectors are all that our programs need.
+// A scalar, a vector or a matrix, which is all that our programs need. R lists a matrix column by column.
+std::string dump_of(const Tree& value) {
+    if (value.empty()) {
+        return value.data();
+    }
+    const Tree& first_row = value.front().second;
+    Names elements;
+    if (first_row.empty()) {
+        for (const auto& element : value) {
+            elements.push_back(element.second.data());
+        }
+        return "c(" + boost::join(elements, ",") + ")";
+    }
+    for (size_t column = 0; column < first_row.size(); column++) {
+        for (const auto& row : value) {
+            elements.push_back(std::next(row.second.begin(), column)->second.data());
+        }
+    }
+    std::string shape = std::to_string(value.size()) + "," + std::to_string(first_row.size());
+    return "structure(c(" + boost::join(elements, ",") + "), .Dim = c(" + shape + "))";
+}
+
+// These headers read data in R's dump format only.
 std::string json_to_dump(const std::string& json) {
     std::istringstream text(json.empty() ? "{}" : json);
-    boost::property_tree::ptree variables;
+    Tree variables;
     boost::property_tree::read_json(text, variables);
     std::string dump;
     for (const auto& variable : variables) {
-        Names elements;
-        for (const auto& element : variable.second) {
-            elements.push_back(element.second.data());
-        }
-        std::string value = elements.empty() ? variable.second.data() : "c(" + boost::join(elements, ",") + ")";
-        dump += variable.first + " <- " + value + "\n";
+        dump += variable.first + " <- " + dump_of(variable.second) + "\n";
     }
     return dump;
 }

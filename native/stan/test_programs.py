@@ -10,7 +10,7 @@ from programs import DATA_FILES, Program
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvinterop.CvInteropWarning")
 
-# Of up to 89 means, one is this many standard errors off by chance about once in 2,000.
+# Of up to 175 means, one is this many standard errors off by chance about once in 1,000.
 STANDARD_ERRORS = 4.5
 
 
@@ -64,7 +64,8 @@ def test_the_model_sharpens_stans_draws(program, sample_files):
 
 def test_one_changed_observation_is_noticed(program, sample_files):
     response = "log_radon" if "log_radon" in program.data else "y"
-    changed = [program.data[response][0] + 1, *program.data[response][1:]]
+    changed = np.array(program.data[response])
+    changed.flat[0] -= 1
     with pytest.raises(ValueError, match="with these data"):
         cv.reduce(sample_files, model=cv.StanModel(program.library, program.data | {response: changed}))
 
