@@ -14,15 +14,18 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import cvinterop as cv
 import numpy as np
-from numpy.typing import NDArray
 
 HERE = Path(__file__).parent
 
 # Among the thousands of figures that are compared, chance takes one this far about once in a hundred runs.
 LARGEST_Z = 4.7
+
+# A time varies by a tenth between runs, and the least effective sample size by a third between seeds.
+SPEED_SEEDS = range(1, 6)
 
 # As the columns of a summary are named.
 FIGURES = ["mean", "sd", "5%", "50%", "95%"]
@@ -34,6 +37,12 @@ class Case:
     formula: str
     family: str
     link: str
+
+
+class TimedFit(NamedTuple):
+    seconds: float
+    least_bulk_ess: float
+    least_tail_ess: float
 
 
 CASES = {
@@ -52,17 +61,18 @@ def rscript(script: str, *arguments: object) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def fit_theirs(name: str, folder: Path, cores: int) -> float:
+def fit_theirs(name: str, folder: Path, cores: int, seed: int = 1) -> float:
     """Leaves rstanarm's draws in the folder, and returns the seconds that it took."""
     case = CASES[name]
     draws = folder / f"{name}-draws.csv"
-    return float(rscript("fit.R", folder / f"{case.data}.csv", case.formula, case.family, case.link, cores, draws))
+    data = folder / f"{case.data}.csv"
+    return float(rscript("fit.R", data, case.formula, case.family, case.link, cores, seed, draws))
 
 
-def fit_ours(name: str, folder: Path, cores: int) -> cv.Summary:
+def fit_ours(name: str, folder: Path, cores: int, seed: int = 1) -> cv.Summary:
     case = CASES[name]
     model = cv.Regression(case.formula, folder / f"{case.data}.csv", case.family, link=case.link)
-    return cv.summary(cv.sample(model, draws=1000, threads=cores), threads=cores)
+    return cv.summary(cv.sample(model, draws=1000, seed=seed, threads=cores), threads=cores)
 
 
 def their_summary(name: str, folder: Path) -> dict[str, dict[str, float]]:
@@ -99,23 +109,35 @@ def agreement(folder: Path, cores: int) -> bool:
 
 
 def speed(folder: Path, cores: int) -> bool:
-    """Neither side's time includes loading its runtime. Ours includes compiling the kernels on first use."""
+    """Medians over the seeds. No time includes loading a runtime, but our first includes compiling the kernels."""
     cv.Regression("r ~ 1", folder / "seeds.csv")
-    print(f"{'case':8}{'program':11}{'seconds':>8}{'least bulk ESS':>16}{'median':>8}{'least tail ESS':>16}")
+    print(f"{'case':8}{'program':11}{'first run':>10}{'seconds':>9}{'least bulk ESS':>16}{'least tail ESS':>16}")
     for name in ("radon", "seeds"):
-        start = time.perf_counter()
-        ours = fit_ours(name, folder, cores)
-        our_seconds = time.perf_counter() - start
-        their_seconds = fit_theirs(name, folder, cores)
-        theirs = their_summary(name, folder).values()
-        bulk, tail = (np.array([row[key] for row in theirs]) for key in ("ess_bulk", "ess_tail"))
-        print_speed(name, "cvinterop", our_seconds, ours["ess_bulk"], ours["ess_tail"])
-        print_speed(name, "rstanarm", their_seconds, bulk, tail)
+        ours, theirs = [], []
+        for seed in SPEED_SEEDS:
+            ours.append(time_ours(name, folder, cores, seed))
+            theirs.append(time_theirs(name, folder, cores, seed))
+        print_speed(name, "cvinterop", ours)
+        print_speed(name, "rstanarm", theirs)
     return True
 
 
-def print_speed(name: str, program: str, seconds: float, bulk: NDArray[np.float64], tail: NDArray[np.float64]) -> None:
-    print(f"{name:8}{program:11}{seconds:8.2f}{bulk.min():16.0f}{np.median(bulk):8.0f}{tail.min():16.0f}")
+def time_ours(name: str, folder: Path, cores: int, seed: int) -> TimedFit:
+    start = time.perf_counter()
+    summary = fit_ours(name, folder, cores, seed)
+    seconds = time.perf_counter() - start
+    return TimedFit(seconds, summary["ess_bulk"].min(), summary["ess_tail"].min())
+
+
+def time_theirs(name: str, folder: Path, cores: int, seed: int) -> TimedFit:
+    seconds = fit_theirs(name, folder, cores, seed)
+    rows = their_summary(name, folder).values()
+    return TimedFit(seconds, min(row["ess_bulk"] for row in rows), min(row["ess_tail"] for row in rows))
+
+
+def print_speed(name: str, program: str, fits: list[TimedFit]) -> None:
+    seconds, bulk, tail = np.median(fits, axis=0)
+    print(f"{name:8}{program:11}{fits[0].seconds:10.2f}{seconds:9.2f}{bulk:16.0f}{tail:16.0f}", flush=True)
 
 
 def scaling(cores: int) -> bool:
