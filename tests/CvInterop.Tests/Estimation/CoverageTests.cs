@@ -32,4 +32,14 @@ public class CoverageTests
         );
         Assert.InRange(falseAlarms, 0, 0.01 + Expect.StandardErrors * Math.Sqrt(0.01 * 0.99 / Repeats));
     }
+
+    /// <summary>The log-gamma's two coordinates pass for a hub and a leaf, but it has no neck to allow for.</summary>
+    [Fact]
+    public void A_skewed_target_without_groups_keeps_its_narrow_error_bars()
+    {
+        const double WideningForTails = 2;
+        var found = Coverage.OfMeans(Targets.Single(target => target.Name == "log-gamma"), 4, 1000, Repeats);
+        double least = (1 - Expect.StandardErrors * Math.Sqrt(2.0 / Repeats)) / WideningForTails;
+        Assert.InRange(found.ErrorsOverClaims.Average(), least, double.MaxValue);
+    }
 }

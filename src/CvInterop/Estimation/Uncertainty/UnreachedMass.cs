@@ -27,6 +27,12 @@ internal sealed class UnreachedMass
     // The outermost draws may all be one repeated point, which would put any mass beyond it.
     private const double LargestMass = 0.05;
 
+    // Any two or three dependent coordinates can be called a hub and its leaves. So many leaves are a model's groups.
+    private const int FewestGroups = 4;
+
+    // Fewer leaves make a funnel only if the logarithm of a spread changes this much over a hub's standard deviation.
+    private const double FunnelSlope = 0.3;
+
     private readonly List<Tail> tails = [];
 
     private UnreachedMass() { }
@@ -39,8 +45,8 @@ internal sealed class UnreachedMass
         var draws = DrawSample.EveryNth(preview.Chains, MostSearchedDraws);
         int count = Math.Min(TailDraws, draws.Count / DrawsPerTailDraw);
 
-        // Without leaves there is no funnel, and weighted draws do not mark the target's own tails.
-        if (hierarchy.Leaves.Length == 0 || preview.IsWeighted || count < 2)
+        // Weighted draws do not mark the target's own tails.
+        if (!MayHaveNeck(hierarchy) || preview.IsWeighted || count < 2)
         {
             return None;
         }
@@ -72,6 +78,20 @@ internal sealed class UnreachedMass
     /// <summary>For the share of a response that lies below a threshold.</summary>
     public double VarianceOfShare(int response, double threshold, double share) =>
         tails.Sum(tail => tail.Variance(tail.ShareBelow(response, threshold) - share));
+
+    private static bool MayHaveNeck(Hierarchy hierarchy)
+    {
+        if (hierarchy.Leaves.Length >= FewestGroups)
+        {
+            return true;
+        }
+
+        Range linearTerms = 1..(1 + hierarchy.Hubs.Count);
+        IEnumerable<double> slopes = hierarchy.Leaves.SelectMany(
+            (_, leaf) => hierarchy.LogScales[leaf][linearTerms].ToArray()
+        );
+        return slopes.Any(slope => Math.Abs(slope) >= FunnelSlope);
+    }
 
     /// <param name="positions">The standardised hub at the outermost draws, in ascending order.</param>
     /// <param name="score">Its mean score there.</param>
