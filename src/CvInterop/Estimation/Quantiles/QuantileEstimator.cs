@@ -15,6 +15,10 @@ internal sealed class QuantileEstimator
     // Its error there does not show in any series, and so bounds the gain. Calibrated by the coverage study.
     private const double LargestGainPerEffectiveDraw = 250;
 
+    // Cross-fitting hides up to half the held-out variance again: see ErrorBars.Of. Quantiles keep no in-sample sums
+    // to measure that by. With groups the coefficients are many and their noise dominates, so all of it is assumed.
+    private const double CrossFitWidening = 1.5;
+
     private readonly RunSums run;
     private readonly Verdict verdict;
     private readonly QuantileSeries series;
@@ -180,9 +184,19 @@ internal sealed class QuantileEstimator
             double[] combined = new double[rows.Columns];
             Vectors.Combine(weights, rows, combined);
             ErrorBar bar = errorBars.Of(combined);
-            double widening = UnseenTails.Widening(errorBars, combined, unseenVariance is null ? 0 : TailOrder);
-            return bar with { Variance = widening * bar.Variance + (unseenVariance ?? 0) };
+            return unseenVariance is { } unseen
+                ? bar with
+                {
+                    Variance = Widening(combined) * bar.Variance + unseen,
+                }
+                : bar;
         });
+    }
+
+    private double Widening(double[] correctedSums)
+    {
+        double forTails = UnseenTails.Widening(errorBars, correctedSums, TailOrder);
+        return series.Hierarchy is { HasGroups: true } ? CrossFitWidening * forTails : forTails;
     }
 
     private Matrix RowsOf(Matrix sums, int k, int i) =>

@@ -27,10 +27,7 @@ internal sealed class UnreachedMass
     // The outermost draws may all be one repeated point, which would put any mass beyond it.
     private const double LargestMass = 0.05;
 
-    // Any two or three dependent coordinates can be called a hub and its leaves. So many leaves are a model's groups.
-    private const int FewestGroups = 4;
-
-    // Fewer leaves make a funnel only if the logarithm of a spread changes this much over a hub's standard deviation.
+    // Without groups, a funnel needs a spread whose logarithm changes this much over a hub's standard deviation.
     private const double FunnelSlope = 0.3;
 
     private readonly List<Tail> tails = [];
@@ -81,7 +78,7 @@ internal sealed class UnreachedMass
 
     private static bool MayHaveNeck(Hierarchy hierarchy)
     {
-        if (hierarchy.Leaves.Length >= FewestGroups)
+        if (hierarchy.HasGroups)
         {
             return true;
         }
