@@ -35,6 +35,9 @@ public sealed record Result
     /// <summary>The linear algebra back end of the process, with its version.</summary>
     public string LinearAlgebra { get; init; } = Platform.LinearAlgebra;
 
+    /// <summary>The share of the mass that the chains seem to have missed: see <see cref="UnreachedMass"/>.</summary>
+    internal double MassInDoubt { get; init; }
+
     /// <summary>Finds one estimate.</summary>
     /// <param name="integrand">The integrand's name.</param>
     /// <param name="method">The method's name; if null, the last one that was asked for.</param>

@@ -140,6 +140,20 @@ public class PrecisionTests
         Assert.Equal(listener.Shares.Order(), listener.Shares);
     }
 
+    [Theory]
+    [InlineData(30, true)]
+    [InlineData(100, false)]
+    public void Chains_start_again_where_a_neck_holds_mass_although_nothing_diverges(int groups, bool hasNeck)
+    {
+        // The data of 30 groups leave room for a spread near zero, and those of 100 do not.
+        var model = new TwoLevelNormal(groups, isCentred: true);
+
+        Result result = Reducer.SampleAndReduce(model, To(0.5) with { MaxDraws = 500 });
+
+        Assert.Equal(hasNeck, result.Sampling!.Options.TargetAcceptance is not null);
+        Assert.Equal(hasNeck, result.Notes.Any(note => note.Contains("The scores showed", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public void A_funnel_needs_a_smaller_step_and_more_draws_for_a_finer_precision()
     {

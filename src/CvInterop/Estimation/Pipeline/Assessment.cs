@@ -18,6 +18,7 @@ internal sealed class Assessment(Plan plan, Checks checks)
     private readonly GainNotes gainNotes = new(plan.Preview);
     private double[] shifts = [];
     private int largestUncheckedFit;
+    private double massInDoubt;
 
     private Preview Preview => plan.Preview;
 
@@ -52,6 +53,7 @@ internal sealed class Assessment(Plan plan, Checks checks)
             }
 
             hubs.AddRange(fit.Corrections.SelectMany(correction => correction.Hubs));
+            massInDoubt = Math.Max(massInDoubt, corrected.Unreached.Largest);
             if (plan.IsTraining)
             {
                 fits.Add(fit);
@@ -87,6 +89,7 @@ internal sealed class Assessment(Plan plan, Checks checks)
                 .. gainNotes.Notes(),
             ],
             Fit = plan.Fit,
+            MassInDoubt = massInDoubt,
             Sampling = Preview.Source.Report,
         };
     }

@@ -27,10 +27,14 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     // Nearer to 1, burn-in sees too few poor trajectories to tune the step by.
     private const double HighestAcceptance = 0.999;
 
+    // A first round leaves about 0.05% of the mass beyond its outermost draw by chance. Four times that marks a neck.
+    private const double MassOfNeck = 0.002;
+
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Stopwatch sampling = new();
     private TimeSpan lastEstimateTook;
     private double shareDone;
+    private string whyGivenUp = "";
 
     /// <summary>False if nobody asked for the quantiles, so that they must not lengthen the run.</summary>
     public bool CountsQuantiles { get; init; } = true;
@@ -46,7 +50,7 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
         SamplingRun careful = run.With(run.Options with { TargetAcceptance = CarefulAcceptance() });
         (Result result, Chains? chains) = TryRounds(new GrowingChains(careful, "careful-draws"), () => false)!;
         string note = FormattableString.Invariant(
-            $"Transitions diverged, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance:G4}."
+            $"{whyGivenUp}, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance:G4}."
         );
         return new SampledResult(result with { Notes = [.. result.Notes, note] }, chains);
     }
@@ -55,7 +59,7 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     private double CarefulAcceptance() =>
         Math.Clamp(1 - run.Options.Precision!.Value, SamplerOptions.CarefulAcceptance, HighestAcceptance);
 
-    /// <summary>Null if the chains diverged, and were given up.</summary>
+    /// <summary>Null if the chains were given up, because their step is too long for a part of the target.</summary>
     private SampledResult? TryRounds(GrowingChains chains, Func<bool> mayGiveUp)
     {
         Cap fixedCap = FixedCap();
@@ -69,10 +73,18 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
             Chains all = SampleUpTo(chains, draws, expectedDraws);
             if (all.Report!.Trees?.Divergences > 0 && mayGiveUp())
             {
+                whyGivenUp = "Transitions diverged";
                 return null;
             }
 
+            // NUTS can also turn back before a neck, and then nothing diverges.
             Result result = Estimate(all);
+            if (all.Report.Trees is not null && result.MassInDoubt > MassOfNeck && mayGiveUp())
+            {
+                whyGivenUp = "The scores showed mass beyond the outermost draws";
+                return null;
+            }
+
             var shortfall = new Shortfall(
                 CountsQuantiles ? result : result with { Quantiles = [] },
                 run.Options.Precision!.Value

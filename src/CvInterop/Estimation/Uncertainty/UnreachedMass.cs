@@ -36,6 +36,9 @@ internal sealed class UnreachedMass
 
     public static UnreachedMass None { get; } = new();
 
+    /// <summary>The most that is in doubt beyond one end of one hub, as a share of the whole mass.</summary>
+    public double Largest => tails.Select(tail => tail.MassInDoubt).DefaultIfEmpty().Max();
+
     public static UnreachedMass Of(Hierarchy hierarchy, RunSums run)
     {
         Preview preview = run.Preview;
