@@ -13,10 +13,19 @@ pytestmark = pytest.mark.filterwarnings("ignore::cvinterop.CvInteropWarning")
 # Of up to 175 means, one is this many standard errors off by chance about once in 1,000.
 STANDARD_ERRORS = 4.5
 
+# Two runs differ in their VRFs by chance, and because each adapts its own step.
+VRF_RATIO = 1.5
+
 
 @pytest.fixture(scope="module", params=DATA_FILES)
 def program(request):
     return Program(request.param)
+
+
+@pytest.fixture(scope="module")
+def recorded(program):
+    name = program.library.stem.replace("_", "-")
+    return np.load(Path(os.environ["CVINTEROP_TEST_DATA"]) / "nuts" / f"{name}.npz")
 
 
 @pytest.fixture(scope="module")
@@ -38,9 +47,7 @@ def assert_agree(first, second):
     assert np.all(np.abs(first.estimate - second.estimate) <= STANDARD_ERRORS * np.hypot(first.mcse, second.mcse))
 
 
-def test_the_scores_are_those_that_stan_recorded(program):
-    name = program.library.stem.replace("_", "-")
-    recorded = np.load(Path(os.environ["CVINTEROP_TEST_DATA"]) / "nuts" / f"{name}.npz")
+def test_the_scores_are_those_that_stan_recorded(program, recorded):
     assert program.model.names == list(recorded["names"])
     np.testing.assert_allclose(-program.model(recorded["draws"][0])[1], recorded["scores"][0], rtol=1e-6, atol=1e-6)
 
@@ -55,10 +62,11 @@ def test_threads_change_no_draw(program):
     np.testing.assert_array_equal(one.values, two.values)
 
 
-def test_the_model_sharpens_stans_draws(program, sample_files):
+def test_the_model_gains_what_stans_own_scores_gain(program, sample_files, recorded):
     result = cv.reduce(sample_files, model=program.model, method="zv1")
     assert_agree(result, result["plain"])
-    assert np.median(result.vrf) > 2
+    own = cv.reduce(*(recorded[part][:2] for part in ("draws", "scores", "values")), method="zv1")
+    assert np.median(result.vrf) > np.median(own.vrf) / VRF_RATIO
     assert not {"score-mismatch", "unchecked-model"} & {warning.code for warning in result.warnings}
 
 
