@@ -87,8 +87,8 @@ public sealed record SamplerOptions
 
     /// <summary>
     /// For NUTS, the mean acceptance that the step is adapted to. If null, 0.8. Nearer to 1 the step is smaller, and
-    /// fewer transitions diverge. If it is null, a run to a <see cref="Precision"/> that diverges starts again at 0.99
-    /// or more.
+    /// fewer transitions diverge. If it is null, a run to a <see cref="Precision"/> that diverges, or misses a
+    /// funnel's neck, starts again at 0.99 or more.
     /// </summary>
     public double? TargetAcceptance { get; init; }
 
