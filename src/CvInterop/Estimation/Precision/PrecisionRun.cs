@@ -34,21 +34,20 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
     private readonly Stopwatch sampling = new();
     private TimeSpan lastEstimateTook;
     private double shareDone;
-    private string whyGivenUp = "";
 
     /// <summary>False if nobody asked for the quantiles, so that they must not lengthen the run.</summary>
     public bool CountsQuantiles { get; init; } = true;
 
     public SampledResult Run()
     {
-        if (TryRounds(new GrowingChains(run, "draws"), MayStartAgain) is { } sampled)
+        if (TryRounds(new GrowingChains(run, "draws"), MayStartAgain, out string? whyGivenUp) is { } sampled)
         {
             return sampled;
         }
 
         // More draws would only shrink the error bars about a wrong value.
         SamplingRun careful = run.With(run.Options with { TargetAcceptance = CarefulAcceptance() });
-        (Result result, Chains? chains) = TryRounds(new GrowingChains(careful, "careful-draws"), () => false)!;
+        (Result result, Chains? chains) = TryRounds(new GrowingChains(careful, "careful-draws"), () => false, out _)!;
         string note = FormattableString.Invariant(
             $"{whyGivenUp}, so the chains were started again with target_acceptance = {careful.Options.TargetAcceptance:G4}."
         );
@@ -60,8 +59,9 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
         Math.Clamp(1 - run.Options.Precision!.Value, SamplerOptions.CarefulAcceptance, HighestAcceptance);
 
     /// <summary>Null if the chains were given up, because their step is too long for a part of the target.</summary>
-    private SampledResult? TryRounds(GrowingChains chains, Func<bool> mayGiveUp)
+    private SampledResult? TryRounds(GrowingChains chains, Func<bool> mayGiveUp, out string? whyGivenUp)
     {
+        whyGivenUp = null;
         Cap fixedCap = FixedCap();
         int draws = Math.Min(run.Options.Draws, fixedCap.Draws);
         sampling.Reset();
@@ -77,8 +77,9 @@ internal sealed class PrecisionRun(SamplingRun run, ReduceOptions options, IProg
                 return null;
             }
 
-            // NUTS can also turn back before a neck, and then nothing diverges.
             Result result = Estimate(all);
+
+            // NUTS can also turn back before a neck, and then nothing diverges.
             if (all.Report.Trees is not null && result.MassInDoubt > MassOfNeck && mayGiveUp())
             {
                 whyGivenUp = "The scores showed mass beyond the outermost draws";

@@ -184,12 +184,13 @@ internal sealed class QuantileEstimator
             double[] combined = new double[rows.Columns];
             Vectors.Combine(weights, rows, combined);
             ErrorBar bar = errorBars.Of(combined);
-            return unseenVariance is { } unseen
-                ? bar with
-                {
-                    Variance = Widening(combined) * bar.Variance + unseen,
-                }
-                : bar;
+            if (unseenVariance is not { } unseen)
+            {
+                return bar;
+            }
+
+            double variance = Widening(combined) * bar.Variance + unseen;
+            return bar with { Variance = variance };
         });
     }
 
