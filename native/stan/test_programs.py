@@ -67,6 +67,9 @@ def test_the_model_gains_what_stans_own_scores_gain(program, sample_files, recor
     assert_agree(result, result["plain"])
     own = cv.reduce(*(recorded[part][:2] for part in ("draws", "scores", "values")), method="zv1")
     assert np.median(result.vrf) > np.median(own.vrf) / VRF_RATIO
+    # The item-response model's parameters multiply each other, which the first order cannot follow.
+    least_gain = 1 if program.library.stem == "irt" else 2
+    assert np.median(result.vrf) > least_gain
     assert not {"score-mismatch", "unchecked-model"} & {warning.code for warning in result.warnings}
 
 
