@@ -6,7 +6,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/python-env.sh
-scripts/debian-packages.sh gcc make r-cran-mcmcpack || echo "The peers need gcc, make and R's MCMCpack."
+# Without OpenBLAS, Debian's NumPy runs on the reference BLAS, and would be too easy to beat.
+scripts/debian-packages.sh gcc make libopenblas0-pthread r-cran-mcmcpack ||
+    echo "The peers need gcc, make, OpenBLAS and R's MCMCpack."
 .venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall ./python \
     --config-settings "runtime=$(dotnet --info | sed -n 's/^ *RID: *//p')"
 if [ "$(uname -sm)" = "Linux x86_64" ]; then
