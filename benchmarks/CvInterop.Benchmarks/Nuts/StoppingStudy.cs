@@ -27,7 +27,6 @@ internal static class StoppingStudy
         Row[] rows =
         [
             .. KnownTargets.All(examples).Where(target => target.Step is null).Select(target => new Row(target, null)),
-            new Row(KnownTargets.Banana(), null),
             .. KnownTargets.WithQuantiles(examples).Select(target => new Row(target, [0.05, 0.5, 0.95])),
         ];
 

@@ -36,7 +36,7 @@ internal sealed record CoverageStudy(string Examples, int Repeats, IReadOnlyList
     public void PrintMeans()
     {
         PrintHeading();
-        foreach (KnownTarget target in KnownTargets.All(Examples).Append(KnownTargets.Banana()))
+        foreach (KnownTarget target in KnownTargets.All(Examples))
         {
             foreach (Size size in SizesFor(target).Where(size => IsWanted(target, size)))
             {

@@ -29,6 +29,7 @@ internal static class KnownTargets
             new("Student-t, 7", new Potential(StudentPotential, 2, isThreadSafe: true), [1, 1]),
             new("separated classes", separated, new GridMarginals(separated, reach: 2000, spacing: 0.02).Means),
             .. Hierarchical().Select(model => model.AsKnownTarget()),
+            Banana(),
         ];
     }
 
